@@ -43,6 +43,7 @@ PUBLISH_GATE = dg.AssetCheckSpec(
 CONFIG = {
     "only": dg.Field([str], default_value=[], description="Just these, each as `MARKET DAY`. By default, all."),
     "scheduler": dg.Field(str, default_value="", description="A Dask scheduler's address, to settle on its cluster."),
+    "force": dg.Field(bool, default_value=False, description="Calculate everything, and rest on no earlier result."),
     "report_skipped": dg.Field(bool, default_value=True, description="Record the models with nothing to read too."),
 }
 OPTIMISER_READS = ("caiso_optimiser_days", "caiso_hourly_optima", "resource_days")
@@ -75,7 +76,7 @@ def settlement_assets(partitions: dg.PartitionsDefinition, days_per_run: int) ->
         days = tuple(key for key in registered if not config["only"] or f"{key[0]} {key[1]}" in config["only"])
         if not days:
             raise dg.Failure(f"No resource is registered from {first} to {last}. Ingest a resources table first.")
-        work = Work(ledger, state.workspace.rules, days, new_run_id(), state.scratch / "run")
+        work = Work(ledger, state.workspace.rules, days, new_run_id(), state.scratch / "run", reuse=not config["force"])
         address = config["scheduler"]
         steps = Cluster(work, address, state.progress) if address else Guarded(work, state.scratch, state.progress)
         state.closing.callback(steps.close)

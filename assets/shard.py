@@ -27,6 +27,7 @@ class Work:
     run_id: str
     folder: Path
     resources: frozenset[str] | None = None
+    reuse: bool = False
 
     def publish(
         self, parts: Iterable[Part], input_hashes: Iterable[str], dagster_run_id: str | None = None
@@ -48,7 +49,7 @@ class Work:
 class Shard:
     def __init__(self, work: Work, scratch: Path) -> None:
         self.work = work
-        self.calculation = Calculation(work.ledger, work.rules, work.days, scratch, work.resources)
+        self.calculation = Calculation(work.ledger, work.rules, work.days, scratch, work.resources, reuse=work.reuse)
         self.parts: list[Part] = []
 
     def load(self) -> set[str]:

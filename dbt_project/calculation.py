@@ -46,8 +46,9 @@ class Calculation:
         scratch: Path,
         resources: Collection[str] | None = None,
         build_all: bool = False,
+        reuse: bool = False,
     ) -> None:
-        self.build_all = build_all or not is_plain()
+        self.build_all, self.reuse = build_all or not is_plain(), reuse
         self.ledger, self.rules, self.days, self.resources = ledger, rules, days, resources
         self.markets = model_folders((market for market, _ in days), rules)
         scratch.mkdir(parents=True, exist_ok=True)
@@ -75,7 +76,9 @@ class Calculation:
 
     def load(self, trial_hours: Collection[int] = ()) -> set[str]:
         """Returns the hashes of the original files that the inputs come from."""
-        return load_scratch(self.connection, self.ledger, self.rules, self.days, self.resources, trial_hours)
+        return load_scratch(
+            self.connection, self.ledger, self.rules, self.days, self.resources, trial_hours, self.reuse
+        )
 
     def build(self, stage: Stage) -> dict[str, Built]:
         return self.build_models([model.name for model in models_of(stage, self.markets)])

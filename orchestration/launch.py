@@ -72,6 +72,7 @@ def settle(
     progress: Progress,
     scheduler: str = "",
     parent: dg.OpExecutionContext | None = None,
+    force: bool = False,
 ) -> None:
     """One run for each chunk of days. Each is published as it ends, so an interruption loses one chunk at most."""
     from gridtally.dbt_project.files import model_folders
@@ -92,7 +93,11 @@ def settle(
                 job,
                 resources,
                 instance,
-                {"run_inputs": {"config": {"only": only, "scheduler": scheduler, "report_skipped": False}}},
+                {
+                    "run_inputs": {
+                        "config": {"only": only, "scheduler": scheduler, "report_skipped": False, "force": force}
+                    }
+                },
                 tags={RANGE_START: str(first), RANGE_END: str(last), **_tags(parent)},
                 asset_selection=[
                     key for key in job.asset_layer.executable_asset_keys if key.to_user_string() not in absent

@@ -37,6 +37,7 @@ def load_scratch(
     days: Iterable[MarketDay],
     resources: Collection[str] | None = None,
     trial_hours: Collection[int] = (),
+    reuse: bool = False,
 ) -> set[str]:
     """Loads for these days, and for these resources or all. Returns the hashes of the originals that it draws on.
 
