@@ -17,13 +17,9 @@ from gridtally.store.sql import Connection, connect, literal, no_rows, parquet
 from gridtally.store.staleness.changed_days import add_input_changes, add_rule_changes, load_register
 from gridtally.store.staleness.changes import Change, changes_after, stretches
 from gridtally.store.staleness.dependence import REACHED, load_periods
+from gridtally.store.staleness.releases import outdated
 from gridtally.store.staleness.rule_changes import RuleChange, rule_changes
 
-CODE = {
-    "models": "The models changed since it was settled.",
-    "tzdata": "The time-zone data changed since it was settled.",
-    "gridtally": "Another release of gridtally settled it.",
-}
 WAYS = {"day": "", "history": " on an earlier day that it draws on", "period": " elsewhere in its month or period"}
 Days = Mapping[MarketDay, DayVersion]
 
@@ -44,15 +40,10 @@ def stale_days(
     if not days:
         return {}
     now = versions or publish.versions()
-    stale = {
-        key: [
-            why for name, why in CODE.items() if name in now and day.checked_by.manifest.versions.get(name) != now[name]
-        ]
-        for key, day in days.items()
-    }
+    stale = {key: outdated(day, now) for key, day in days.items()}
     with TemporaryDirectory(prefix="gridtally-") as temporary, connect(spill=Path(temporary, "spill")) as connection:
-        if participant and (outdated := {key: days[key] for key in days if stale[key]}):
-            theirs = connection.sql(f"select distinct market, trade_date from ({_rows(ledger, outdated, participant)})")
+        if participant and (old := {key: days[key] for key in days if stale[key]}):
+            theirs = connection.sql(f"select distinct market, trade_date from ({_rows(ledger, old, participant)})")
             stale = {key: stale[key] for key in theirs.fetchall()}
         for key, reason in _reached(connection, ledger, days, participant, Path(temporary)):
             stale.setdefault(key, []).append(reason)
