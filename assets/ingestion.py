@@ -9,9 +9,9 @@ from gridtally.assets.metadata import FEEDS, FILES, ROW_COUNT, SCHEMA, column_sc
 from gridtally.assets.run_state import KEY, RunState
 from gridtally.intake.reading import Hints
 from gridtally.quality.inputs import INPUTS, METER
-from gridtally.store.inputs.in_force import METER_HOURS
 from gridtally.store.inputs.ingest.arrivals import arrivals
 from gridtally.store.inputs.ingest.run import Ingest
+from gridtally.store.inputs.meter_hours import METER_HOURS
 from gridtally.store.ledger.runs import Ledger
 
 FETCH = "fetch"  # The job that reads only what it has fetched.

@@ -17,7 +17,7 @@ from gridtally.audit.explain.wording import exact, pairs, said, span
 from gridtally.markets.calendars import holiday_changes
 from gridtally.markets.clocks import EARLIEST, LATEST, Clock
 from gridtally.quality.inputs import INPUTS
-from gridtally.store.inputs.in_force import Window, merged
+from gridtally.store.inputs.windows import Window, merged
 from gridtally.store.ledger.runs import Run
 
 Change = tuple[str, Row | None, Row | None]

@@ -12,7 +12,7 @@ from gridtally.audit.explain.lookup import Row
 from gridtally.audit.explain.scope import HOUR, adjustment_hours, candidate_days
 from gridtally.audit.explain.tree import Node
 from gridtally.audit.explain.wording import exact, exact_row, short
-from gridtally.store.inputs.in_force import Window
+from gridtally.store.inputs.windows import Window
 
 REASONS = {
     "other_kind_of_day": "another kind of day",

@@ -10,7 +10,7 @@ from gridtally.audit.explain.tree import MOST_LISTED, Node, cut_short
 from gridtally.audit.explain.wording import exact, exact_row, pairs, ranges, rows_said, said, span
 from gridtally.markets.clocks import Clock
 from gridtally.quality.inputs import INPUTS
-from gridtally.store.inputs.in_force import Window
+from gridtally.store.inputs.windows import Window
 
 UNSAID = ("interval_start", "interval_end", "market")
 

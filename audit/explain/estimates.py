@@ -9,7 +9,7 @@ from gridtally.audit.explain.lookup import TICK, Row
 from gridtally.audit.explain.tree import Node, cut_short
 from gridtally.audit.explain.wording import exact_row, short, span
 from gridtally.markets.clocks import Clock
-from gridtally.store.inputs.in_force import Window
+from gridtally.store.inputs.windows import Window
 
 
 def made_from(estimate: Row, clock: Clock) -> list[Window]:

@@ -14,7 +14,7 @@ from gridtally.markets.calendars import is_business_day
 from gridtally.markets.clocks import Clock
 from gridtally.markets.parameters import MarketRules, Parameter, Rules
 from gridtally.quality.inputs import INPUTS
-from gridtally.store.inputs.in_force import Window
+from gridtally.store.inputs.windows import Window
 from gridtally.store.ledger.runs import Run
 
 LINES, PAYOUTS = "settlement_lines", "payouts"

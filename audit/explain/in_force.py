@@ -7,7 +7,7 @@ from datetime import datetime, time, timedelta
 from gridtally.audit.explain.evidence import Evidence
 from gridtally.audit.explain.lookup import Row
 from gridtally.markets.clocks import EARLIEST, clock
-from gridtally.store.inputs.in_force import Window
+from gridtally.store.inputs.windows import Window
 
 CURVE = ("source_id", "submitted_at", "span_start", "span_end", "standing")
 

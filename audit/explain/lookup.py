@@ -15,7 +15,8 @@ from gridtally.markets.parameters import Rules
 from gridtally.markets.rulebook import with_removed_markets
 from gridtally.quality.inputs import INPUTS
 from gridtally.quality.results import BASELINE_DAYS, ESTIMATES
-from gridtally.store.inputs.in_force import InputReader, Window, merged
+from gridtally.store.inputs.in_force import InputReader
+from gridtally.store.inputs.windows import Window, merged
 from gridtally.store.ledger.runs import RULES, Ledger, Run
 from gridtally.store.sql import connect, literal, quoted, result_rows
 

@@ -9,7 +9,7 @@ from gridtally.audit.explain.evidence import Evidence
 from gridtally.audit.explain.formula import terms_of
 from gridtally.audit.explain.lookup import TICK, Row, merged
 from gridtally.quality.nodes import plain_node
-from gridtally.store.inputs.in_force import Window
+from gridtally.store.inputs.windows import Window
 
 HOUR = timedelta(hours=1)
 

@@ -17,7 +17,7 @@ from gridtally.audit.explain.lookup import Ask, Lookup, Row
 from gridtally.markets.clocks import EARLIEST, LATEST
 from gridtally.markets.contracts import price_stage
 from gridtally.quality.inputs import INPUTS
-from gridtally.store.inputs.in_force import merged
+from gridtally.store.inputs.windows import merged
 from gridtally.store.ledger.runs import Ledger
 
 EXPLAINED = (

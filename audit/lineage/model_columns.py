@@ -16,7 +16,8 @@ from gridtally.quality.columns import RESOURCE_ID, SPAN
 from gridtally.quality.inputs import INPUTS, MARKET, ROW
 from gridtally.quality.results import RESULTS, SETTLEMENT_LINES, TRADE_DATE
 from gridtally.store.files import sha256
-from gridtally.store.inputs.in_force import METER_HOURS, PRECEDENCE, SOURCE_ID
+from gridtally.store.inputs.columns import PRECEDENCE, SOURCE_ID
+from gridtally.store.inputs.meter_hours import METER_HOURS
 from gridtally.store.ledger.runs import Ledger
 from gridtally.store.workspace import Workspace
 

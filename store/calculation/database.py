@@ -16,7 +16,8 @@ from gridtally.store.calculation.rule_tables import rule_tables
 from gridtally.store.calculation.undefined import undefined_programs
 from gridtally.store.inputs.applicability import SORTED_BY, misfits
 from gridtally.store.inputs.doubts import doubts
-from gridtally.store.inputs.in_force import ALL_TIME, InputReader, Window, merged, overlaps
+from gridtally.store.inputs.in_force import InputReader
+from gridtally.store.inputs.windows import ALL_TIME, Window, merged, overlaps
 from gridtally.store.ledger.manifest import MarketDay
 from gridtally.store.ledger.own_markets import check_unchanged
 from gridtally.store.ledger.runs import Ledger

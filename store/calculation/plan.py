@@ -10,7 +10,8 @@ from gridtally.markets.calendars import history_start
 from gridtally.markets.clocks import Clock, days_between
 from gridtally.markets.contracts import event_kinds
 from gridtally.markets.parameters import Rules
-from gridtally.store.inputs.in_force import InputReader, Window
+from gridtally.store.inputs.in_force import InputReader
+from gridtally.store.inputs.windows import Window
 from gridtally.store.ledger.manifest import MarketDay
 from gridtally.store.ledger.runs import Ledger
 from gridtally.store.sql import Connection, connect

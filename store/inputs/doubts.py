@@ -10,9 +10,10 @@ from datetime import datetime
 from gridtally.markets.clocks import EARLIEST, LATEST
 from gridtally.quality.columns import SPAN, Column, Kind, Table
 from gridtally.quality.inputs import EVENTS, INPUTS, METER, OBLIGATIONS, OFFERS
-from gridtally.store.inputs.in_force import ALL_TIME, InputReader, Window, merged, overlaps
+from gridtally.store.inputs.in_force import InputReader
 from gridtally.store.inputs.netting import netted
 from gridtally.store.inputs.supersession import contested, meeting, same, superseded, with_every_stamp
+from gridtally.store.inputs.windows import ALL_TIME, Window, merged, overlaps
 from gridtally.store.ledger.manifest import Source
 from gridtally.store.sql import listed, literal, no_rows, one_of, quoted
 

@@ -1,12 +1,11 @@
 """Reads stored inputs: the rows in force, as SQL over the ledger's Parquet files."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from datetime import datetime
 from functools import cached_property
 
 from gridtally.markets.clocks import EARLIEST, LATEST
-from gridtally.quality.columns import RESOURCE_ID, SPAN, Column, Kind, Table
+from gridtally.quality.columns import Column, Table
 from gridtally.quality.inputs import (
     AGGREGATES,
     CANCELLED,
@@ -17,21 +16,30 @@ from gridtally.quality.inputs import (
     OFFERS,
     PRICES,
     RESOURCES,
-    ROW,
     SITES,
 )
 from gridtally.quality.nodes import node_columns, plain_node_sql
+from gridtally.store.inputs.columns import (
+    CANCELLED_SQL,
+    FILE,
+    FILE_HASH,
+    LINEAGE,
+    PRECEDENCE,
+    SOURCE_ID,
+    stored_columns,
+)
 from gridtally.store.inputs.final_prices import still_standing
+from gridtally.store.inputs.meter_hours import IS_COARSE, METER_HOURS, hourly_sums
 from gridtally.store.inputs.netting import netted
 from gridtally.store.inputs.periods import obligations_in_force
-from gridtally.store.inputs.supersession import HOUR, contested, same, superseded, with_every_stamp
+from gridtally.store.inputs.supersession import contested, same, superseded, superseded_registrations, with_every_stamp
+from gridtally.store.inputs.windows import ALL_TIME, Window, meets, overlaps
 from gridtally.store.ledger.manifest import Source
 from gridtally.store.ledger.runs import Ledger
 from gridtally.store.sql import (
     Connection,
     connect,
     listed,
-    literal,
     no_rows,
     one_of,
     parquet,
@@ -39,62 +47,6 @@ from gridtally.store.sql import (
     quoted,
     scalar,
 )
-
-Window = tuple[datetime, datetime]
-ALL_TIME = ((EARLIEST, LATEST),)
-
-FILE = Column("file", Kind.TEXT, "The file that the row came from.")
-FILE_HASH = Column("file_hash", Kind.TEXT, "That file's SHA-256, which is its name under `originals/`.")
-SOURCE_ID = Column("source_id", Kind.INTEGER, "The reading of that file, in the ingest run's manifest.")
-LINEAGE = (FILE, ROW, FILE_HASH, SOURCE_ID)
-PRECEDENCE = Column("precedence", Kind.INTEGER, "A higher one supersedes a lower.")
-CANCELLED_SQL = "coalesce(cancelled, false) as cancelled"
-
-IS_COARSE = Column("is_coarse", Kind.BOOLEAN, "Whether any was longer than an hour. Format 1 does not say.", False)
-METER_HOURS = Table(
-    "meter_hours",
-    "Each file's readings summed by the hour, so that a baseline need not read them all.",
-    (
-        RESOURCE_ID,
-        *SPAN,
-        Column("mw_seconds", Kind.NUMBER, "The exact sum of MW x seconds."),
-        Column("seconds", Kind.INTEGER, "How much of the hour has readings."),
-        Column("estimated", Kind.BOOLEAN, "Whether any was estimated."),
-        SOURCE_ID,
-        IS_COARSE,
-    ),
-    key=("resource_id",),
-)
-
-
-def hourly_sums(readings: str, by: str) -> str:
-    """Sums readings by the hour, with `by` as the source_id. Every market's hours are whole hours of UTC."""
-    return f"""
-        with readings_in_time as not materialized (
-            select *, epoch_us(interval_start) as starts, epoch_us(interval_end) as ends from {readings}
-        ),
-        by_hour as (
-            select *, starts - starts % {HOUR} as hour
-            from readings_in_time where starts // {HOUR} = (ends - 1) // {HOUR}
-            union all
-            select *, unnest(range(starts - starts % {HOUR}, ends, {HOUR}))
-            from readings_in_time where starts // {HOUR} < (ends - 1) // {HOUR}
-        ),
-        sums as (
-            select resource_id, hour, sum(mw * seconds) as mw_seconds, sum(seconds) as seconds,
-                bool_or(quality = 'estimated') as estimated, {by} as source_id,
-                bool_or(ends - starts > {HOUR}) as is_coarse
-            from (
-                select *, ((least(ends, hour + {HOUR}) - greatest(starts, hour)) // 1000000)::smallint as seconds
-                from by_hour
-            )
-            group by all
-        )
-        select
-            resource_id, make_timestamptz(hour) as interval_start, make_timestamptz(hour + {HOUR}) as interval_end,
-            mw_seconds::decimal(18, 6) as mw_seconds, seconds::bigint as seconds, estimated, source_id, is_coarse
-        from sums
-    """
 
 
 @dataclass
@@ -141,7 +93,7 @@ class InputReader:
     def two_way(self, windows: Sequence[Window]) -> set[str]:
         """The resources whose channels may lie in separate files, or were netted as a load's though they generate."""
         sources = (source for source in self.ledger.sources if source.netted or source.signed_as_load)
-        meeting = [source for source in sources if _meets(source.start, source.end, windows)]
+        meeting = [source for source in sources if meets(source.start, source.end, windows)]
         names = {name for source in meeting for name in source.netted}
         return names | self._generators if any(source.signed_as_load for source in meeting) else names
 
@@ -254,11 +206,11 @@ class InputReader:
         ranked = {
             source.source_id: (rank, source)
             for rank, source in enumerate(self.ledger.sources)
-            if source.table == table.name and source.rows and _meets(source.start, source.end, windows)
+            if source.table == table.name and source.rows and meets(source.start, source.end, windows)
         }
         paths, has_format_1 = [], False
         for run, part in self.ledger.parts(part_name, "ingest"):
-            if _meets(part.start, part.end, windows) and any(s.source_id in ranked for s in run.manifest.sources):
+            if meets(part.start, part.end, windows) and any(s.source_id in ranked for s in run.manifest.sources):
                 paths.append(run.path(part, checked=self.checked and part.sha256 not in self._verified))
                 self._verified.add(part.sha256)
                 has_format_1 |= run.manifest.format_version == 1
@@ -283,10 +235,6 @@ class InputReader:
         )
 
 
-def stored_columns(table: Table) -> list[Column]:
-    return [*table.columns, *(METER_LABELS if table is METER else ())]
-
-
 def _with_plain_nodes(files: str, table: Table, has_format_1: bool) -> str:
     """Format 1 kept a node's name as it was written, so one file may even give a price under both spellings."""
     if not (names := node_columns(table)):
@@ -302,25 +250,6 @@ def _with_spans(stored: str) -> str:
     return f"select *, interval_start as span_start, interval_end as span_end from ({stored})"
 
 
-def merged(windows: Iterable[Window]) -> list[Window]:
-    joined: list[Window] = []
-    for start, end in sorted(windows):
-        if joined and start <= joined[-1][1]:
-            joined[-1] = (joined[-1][0], max(joined[-1][1], end))
-        else:
-            joined.append((start, end))
-    return joined
-
-
-def _meets(start: datetime | None, end: datetime | None, windows: Sequence[Window]) -> bool:
-    return start is None or end is None or any(start < last and first < end for first, last in windows)
-
-
-def overlaps(windows: Sequence[Window]) -> str:
-    tests = [f"(interval_start < {literal(last)} and interval_end > {literal(first)})" for first, last in windows]
-    return f"({' or '.join(tests) or 'false'})"
-
-
 def _any_overlap(sources: Sequence[Source]) -> bool:
     reached = EARLIEST
     for start, end in sorted((source.start or EARLIEST, source.end or LATEST) for source in sources):
@@ -328,18 +257,3 @@ def _any_overlap(sources: Sequence[Source]) -> bool:
             return True
         reached = max(reached, end)
     return False
-
-
-def superseded_registrations(stored: str, table: Table = RESOURCES) -> str:
-    """Registrations supersede each other by trade date, as other rows do by time."""
-    first, beyond = "date '0001-01-01'", "date '9999-12-31'"
-    spans = f"""
-        select *, coalesce(valid_from, {first}) as interval_start, coalesce(valid_to + 1, {beyond}) as interval_end
-        from ({stored})
-    """
-    return f"""
-        select * exclude (interval_start, interval_end) replace (
-            nullif(interval_start, {first}) as valid_from, nullif(interval_end, {beyond}) - 1 as valid_to
-        )
-        from ({superseded(spans, table.key)})
-    """

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from gridtally.quality.columns import Table
+from gridtally.quality.inputs import RESOURCES
 from gridtally.store.sql import listed, quoted
 
 HOUR = 3_600_000_000
@@ -130,4 +132,19 @@ def with_every_stamp(offers: str) -> str:
             and curves.precedence < cancelling.precedence
             and curves.interval_start < cancelling.interval_end and cancelling.interval_start < curves.interval_end
         where cancelling.cancelled and cancelling.submitted_at is null and curves.submitted_at is not null
+    """
+
+
+def superseded_registrations(stored: str, table: Table = RESOURCES) -> str:
+    """Registrations supersede each other by trade date, as other rows do by time."""
+    first, beyond = "date '0001-01-01'", "date '9999-12-31'"
+    spans = f"""
+        select *, coalesce(valid_from, {first}) as interval_start, coalesce(valid_to + 1, {beyond}) as interval_end
+        from ({stored})
+    """
+    return f"""
+        select * exclude (interval_start, interval_end) replace (
+            nullif(interval_start, {first}) as valid_from, nullif(interval_end, {beyond}) - 1 as valid_to
+        )
+        from ({superseded(spans, table.key)})
     """

@@ -10,7 +10,9 @@ from gridtally.quality.columns import Column, Kind, Table
 from gridtally.quality.inputs import CANCELLED, INPUTS, METER, RESOURCES, ROW
 from gridtally.quality.issued import ISSUED
 from gridtally.quality.results import FINDINGS, RESULTS
-from gridtally.store.inputs.in_force import ALL_TIME, FILE, FILE_HASH, InputReader
+from gridtally.store.inputs.columns import FILE, FILE_HASH
+from gridtally.store.inputs.in_force import InputReader
+from gridtally.store.inputs.windows import ALL_TIME
 from gridtally.store.ledger.runs import Ledger
 from gridtally.store.results.issued import IssuedTables
 from gridtally.store.sql import Connection, connect, listed, literal, no_rows, parquet, quoted, result_rows

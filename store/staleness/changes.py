@@ -2,20 +2,21 @@
 
 import shutil
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from secrets import token_hex
 
 from gridtally.markets.clocks import EARLIEST, LATEST
 from gridtally.quality.columns import Table
 from gridtally.quality.inputs import AGGREGATES, INPUTS, METER, OBLIGATIONS, OFFERS, RESOURCES, SITES
-from gridtally.store.files import sha256
 from gridtally.store.inputs.doubts import doubts_in
-from gridtally.store.inputs.in_force import METER_HOURS, InputReader, Window
+from gridtally.store.inputs.in_force import InputReader
+from gridtally.store.inputs.meter_hours import METER_HOURS
+from gridtally.store.inputs.windows import Window
 from gridtally.store.ledger.manifest import Source
 from gridtally.store.ledger.parts import write_one
 from gridtally.store.ledger.runs import Ledger, Run
+from gridtally.store.memos import Memos
 from gridtally.store.sql import Connection, listed, literal, parquet, scalar
 
 # A run's changes never alter, so they are remembered. Count this up when they come to be worked out differently.
@@ -66,30 +67,16 @@ def stretches(connection: Connection, ledger: Ledger, changes: Sequence[Change],
 
     A registration's or an enrolment's span is its trade dates, as if in UTC.
     """
-    folder = ledger.workspace.root / "scratch" / MEMO
-    remembered = {path.name.rpartition(".")[0]: path for path in folder.glob("*.*.*")}
+    memos = Memos(ledger.workspace.root / "scratch" / MEMO)
     paths = []
     for change in changes:
         name = f"{change.run.hash}.{change.table.name}"
-        path = remembered.get(name)
-        if not path or path.suffix != f".{sha256(path)}":
+        if not (path := memos.find(name)):
             path = temporary / name
             write_one(connection, _changed(connection, ledger, change), path)
-            _remember(path, folder)
+            memos.keep(name, partial(shutil.copyfile, path))
         paths.append(path)
     return paths
-
-
-def _remember(path: Path, folder: Path) -> None:
-    """Named by its hash, so that damage shows. A workspace that is full or read-only does without."""
-    partial = folder / f"partial-{token_hex(8)}"
-    with suppress(OSError):
-        folder.mkdir(parents=True, exist_ok=True)
-        try:
-            shutil.copyfile(path, partial)
-            partial.replace(folder / f"{path.name}.{sha256(path)}")
-        finally:
-            partial.unlink(missing_ok=True)
 
 
 def _changed(connection: Connection, ledger: Ledger, change: Change) -> str:

@@ -8,7 +8,7 @@ from pydantic import Field
 from gridtally.markets.parameters import OwnMarket
 from gridtally.quality.columns import Column
 from gridtally.quality.inputs import INPUTS, ROW
-from gridtally.store.inputs.in_force import FILE, SOURCE_ID, stored_columns
+from gridtally.store.inputs.columns import FILE, SOURCE_ID, stored_columns
 from gridtally.store.ledger.manifest import MarketDay, Record, Source
 
 BUNDLE_FORMAT = 2

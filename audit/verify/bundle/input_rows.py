@@ -14,8 +14,10 @@ from gridtally.markets.parameters import Rules
 from gridtally.quality.columns import Table
 from gridtally.quality.inputs import CANCELLED, INPUTS, METER, OBLIGATIONS, SITES
 from gridtally.quality.nodes import plain_node_sql
-from gridtally.store.inputs.in_force import ALL_TIME, InputReader, Window, merged, stored_columns
+from gridtally.store.inputs.columns import stored_columns
+from gridtally.store.inputs.in_force import InputReader
 from gridtally.store.inputs.supersession import same
+from gridtally.store.inputs.windows import ALL_TIME, Window, merged
 from gridtally.store.ledger.manifest import Source
 from gridtally.store.ledger.runs import Run
 from gridtally.store.sql import listed, literal, no_rows, parquet_with, scalar

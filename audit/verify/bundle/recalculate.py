@@ -19,7 +19,7 @@ from gridtally.markets.parameters import Rules
 from gridtally.quality.inputs import INPUTS
 from gridtally.quality.results import RESULTS
 from gridtally.quality.wording import counted
-from gridtally.store.inputs.in_force import stored_columns
+from gridtally.store.inputs.columns import stored_columns
 from gridtally.store.inputs.registry import markets_of
 from gridtally.store.ledger.manifest import Source
 from gridtally.store.sql import Connection, listed, literal, no_rows, scalar

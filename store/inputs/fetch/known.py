@@ -8,7 +8,8 @@ from gridtally.intake.feeds.replies import Reply
 from gridtally.intake.feeds.reports import Need, Request
 from gridtally.intake.feeds.settings import Feed
 from gridtally.quality.inputs import PRICES
-from gridtally.store.inputs.in_force import InputReader, Window, merged
+from gridtally.store.inputs.in_force import InputReader
+from gridtally.store.inputs.windows import Window, merged
 from gridtally.store.ledger.manifest import Source
 from gridtally.store.ledger.runs import Ledger, Run
 from gridtally.store.sql import Connection, connect, listed, one_of, parquet, scalar

@@ -13,8 +13,9 @@ from gridtally.markets.calendars import history_start
 from gridtally.markets.clocks import days_between
 from gridtally.markets.contracts import price_stage
 from gridtally.markets.parameters import Rules
-from gridtally.store.inputs.in_force import InputReader, Window, merged
+from gridtally.store.inputs.in_force import InputReader
 from gridtally.store.inputs.registry import registrations
+from gridtally.store.inputs.windows import Window, merged
 from gridtally.store.ledger.manifest import MarketDay
 from gridtally.store.ledger.runs import Ledger
 from gridtally.store.sql import connect, one_of

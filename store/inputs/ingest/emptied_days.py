@@ -8,7 +8,8 @@ from gridtally.markets.clocks import EARLIEST, LATEST
 from gridtally.quality.columns import Table
 from gridtally.quality.findings import SHOWN
 from gridtally.quality.inputs import INPUTS, METER
-from gridtally.store.inputs.in_force import InputReader, Window
+from gridtally.store.inputs.in_force import InputReader
+from gridtally.store.inputs.windows import Window
 from gridtally.store.ledger.manifest import Source
 from gridtally.store.ledger.runs import Ledger
 from gridtally.store.sql import Connection

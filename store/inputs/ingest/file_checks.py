@@ -9,9 +9,10 @@ from gridtally.quality.columns import Table
 from gridtally.quality.findings import MOST, Finding
 from gridtally.quality.inputs import EVENTS, INPUTS, OFFERS
 from gridtally.store.inputs.doubts import disagreements, doubts_in, with_span
-from gridtally.store.inputs.in_force import ALL_TIME, InputReader, Window, merged
+from gridtally.store.inputs.in_force import InputReader
 from gridtally.store.inputs.ingest.resends import Namesakes
 from gridtally.store.inputs.supersession import meeting, superseded, with_every_stamp
+from gridtally.store.inputs.windows import ALL_TIME, Window, merged
 from gridtally.store.ledger.manifest import Source
 from gridtally.store.ledger.runs import Ledger
 from gridtally.store.sql import Connection, listed, literal, one_of, records

@@ -16,16 +16,10 @@ from gridtally.markets.catalog import Markets
 from gridtally.quality.columns import Table
 from gridtally.quality.findings import Finding
 from gridtally.quality.inputs import CANCELLED, INPUTS, METER, RESOURCES, ROW, SITES
-from gridtally.store.inputs.in_force import (
-    CANCELLED_SQL,
-    FILE,
-    FILE_HASH,
-    METER_HOURS,
-    SOURCE_ID,
-    hourly_sums,
-    superseded_registrations,
-)
+from gridtally.store.inputs.columns import CANCELLED_SQL, FILE, FILE_HASH, SOURCE_ID
+from gridtally.store.inputs.meter_hours import METER_HOURS, hourly_sums
 from gridtally.store.inputs.registry import markets_of, registrations
+from gridtally.store.inputs.supersession import superseded_registrations
 from gridtally.store.ledger.manifest import Part, Source
 from gridtally.store.ledger.publish import describe
 from gridtally.store.ledger.runs import Ledger

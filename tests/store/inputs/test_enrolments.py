@@ -8,7 +8,8 @@ import xlsxwriter
 
 from gridtally.intake.reading import Hints
 from gridtally.store.inputs.doubts import doubts
-from gridtally.store.inputs.in_force import ALL_TIME, InputReader
+from gridtally.store.inputs.in_force import InputReader
+from gridtally.store.inputs.windows import ALL_TIME
 from gridtally.store.inputs.withdrawal import withdraw
 from gridtally.store.sql import connect, records
 from tests.support.harness import Site

@@ -7,7 +7,8 @@ from decimal import Decimal
 
 import pytest
 
-from gridtally.store.inputs.in_force import ALL_TIME, InputReader
+from gridtally.store.inputs.in_force import InputReader
+from gridtally.store.inputs.windows import ALL_TIME
 from gridtally.store.sql import connect
 from tests.support.harness import Inputs
 

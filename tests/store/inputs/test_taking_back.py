@@ -11,8 +11,9 @@ from gridtally.api.history import run_records
 from gridtally.intake.reading import Hints
 from gridtally.quality.inputs import INPUTS
 from gridtally.store.inputs.doubts import doubts
-from gridtally.store.inputs.in_force import ALL_TIME, InputReader
+from gridtally.store.inputs.in_force import InputReader
 from gridtally.store.inputs.ingest.inbox import Inbox
+from gridtally.store.inputs.windows import ALL_TIME
 from gridtally.store.inputs.withdrawal import withdraw
 from gridtally.store.sql import connect, records
 from tests.support.harness import Inputs, Site

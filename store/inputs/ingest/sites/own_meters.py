@@ -8,7 +8,8 @@ import pyarrow as pa
 from gridtally.markets.clocks import EARLIEST, LATEST, Clock, clock
 from gridtally.quality.enrolment import among
 from gridtally.quality.findings import MOST, Finding
-from gridtally.store.inputs.in_force import InputReader, Window, merged
+from gridtally.store.inputs.in_force import InputReader
+from gridtally.store.inputs.windows import Window, merged
 from gridtally.store.ledger.runs import Ledger
 from gridtally.store.sql import Connection, one_of
 
