@@ -1,15 +1,11 @@
 """A stored day's lines, summed by resource and participant, with payments and charges kept apart."""
 
-from contextlib import suppress
 from pathlib import Path
-from secrets import token_hex
 
-import duckdb
-
-from gridtally.store.files import sha256
 from gridtally.store.ledger.manifest import Part
 from gridtally.store.ledger.parts import write_one
 from gridtally.store.ledger.runs import Run
+from gridtally.store.memos import Memos
 from gridtally.store.sql import Connection, parquet
 
 MEMO = "day-sums-1"
@@ -23,9 +19,10 @@ COLUMNS = (
 def load_sums(connection: Connection, parts: list[tuple[Run, Part]], scratch: Path | None) -> None:
     """Makes the table `day_sums`. A large day's are kept in `scratch`, if given, so that its lines are read once."""
     connection.execute(f"create table day_sums ({COLUMNS})")
+    memos = Memos(scratch / MEMO) if scratch else None
     unread = []
     for run, part in parts:
-        if scratch and part.rows >= MANY_LINES and (path := _remembered(connection, run, part, scratch / MEMO)):
+        if memos and part.rows >= MANY_LINES and (path := _remembered(connection, run, part, memos)):
             connection.execute(f"insert into day_sums from {parquet([path])}")
         else:
             unread.append(run.path(part, checked=True))
@@ -42,17 +39,7 @@ def _sums(paths: list[Path]) -> str:
     """
 
 
-def _remembered(connection: Connection, run: Run, part: Part, folder: Path) -> Path | None:
-    """Named by the lines' hash and its own, so that damage shows. A full or read-only workspace does without."""
-    for path in folder.glob(f"{part.sha256}.*"):
-        if path.suffix == f".{sha256(path)}":
-            return path
-    partial = folder / f"partial-{token_hex(8)}"
-    with suppress(OSError, duckdb.IOException):
-        folder.mkdir(parents=True, exist_ok=True)
-        try:
-            write_one(connection, _sums([run.path(part, checked=True)]), partial)
-            return partial.replace(folder / f"{part.sha256}.{sha256(partial)}")
-        finally:
-            partial.unlink(missing_ok=True)
-    return None
+def _remembered(connection: Connection, run: Run, part: Part, memos: Memos) -> Path | None:
+    return memos.find(part.sha256) or memos.keep(
+        part.sha256, lambda path: write_one(connection, _sums([run.path(part, checked=True)]), path)
+    )
