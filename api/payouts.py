@@ -89,6 +89,7 @@ class Paying(Folder):
     def _write_statements(
         self, found: "Accounts", customer: str | None, form: str, output: Output | None, folder: PathName | None
     ) -> dict[str, Path]:
+        from gridtally.quality.progress import Tally
         from gridtally.statements.payouts.customer_page import CustomerPages
         from gridtally.statements.payouts.file_names import file_name
         from gridtally.statements.payouts.tables import write_entries
@@ -101,14 +102,14 @@ class Paying(Folder):
             path.mkdir(parents=True, exist_ok=True)
             places = {name: path / file_name(name, found.first, found.last, form) for name in customers}
         pages = CustomerPages(found, customer) if form == "html" else None
+        tally = Tally(self.progress, "Writing statements", len(places) if folder is not None else 0)
         for number, (name, place) in enumerate(places.items(), 1):
             with writing(place) as out:
                 if pages:
                     pages.write(name, out)
                 else:
                     write_entries(found, name, form, out)
-            if number % 100 == 0:
-                self.progress(f"Written {number:,} of {len(places):,} statements.")
+            tally.add(1, "" if number % 100 else f"Written {number:,} of {len(places):,} statements.")
         return {name: Path(place) for name, place in places.items() if isinstance(place, str | PathLike)}
 
 

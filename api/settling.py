@@ -215,6 +215,7 @@ def settle_market_days(
 ) -> Settlement:
     """`days` gives each one's count of resources."""
     from gridtally.dbt_project.project import code_versions
+    from gridtally.quality.progress import for_listener
     from gridtally.quality.wording import counted
     from gridtally.store.ledger.own_markets import check_unchanged
     from gridtally.store.ledger.publish import turn
@@ -233,7 +234,7 @@ def settle_market_days(
     if wanted := {key: count for key, count in days.items() if key not in done}:
         from gridtally.orchestration import launch
 
-        launch.settle(workspace, wanted, progress, scheduler)
+        launch.settle(workspace, wanted, for_listener(progress), scheduler)
     with turn(ledger) as now:
         refresh_warehouse(now)
     return Settlement(ledger, now, days)

@@ -1,6 +1,6 @@
 """The Dagster resource that the steps of one run share: the workspace, a scratch folder and the work so far."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -8,9 +8,9 @@ from typing import Any
 
 import dagster as dg
 
+from gridtally.quality.progress import Progress, for_listener
 from gridtally.store.workspace import Workspace
 
-Progress = Callable[[str], None]
 KEY = "gridtally_run"
 
 
@@ -57,7 +57,8 @@ class RunResources:
             workspace = Workspace.open(self.root)
             run_id = context.run.run_id if context.run else ""
             with workspace.alive(run_id), workspace.scratch() as scratch, ExitStack() as closing:
-                self.last = RunState(workspace, scratch, self.progress or dg.get_dagster_logger().info, closing)
+                progress = self.progress or for_listener(dg.get_dagster_logger().info)
+                self.last = RunState(workspace, scratch, progress, closing)
                 yield self.last
 
         return {KEY: run_state}

@@ -13,6 +13,7 @@ import typer
 
 import gridtally
 from gridtally.api.arguments import as_day
+from gridtally.cli.text.progress import Display
 from gridtally.markets.errors import UsageError
 
 ATTENTION = 3
@@ -20,6 +21,7 @@ Value = TypeVar("Value")
 
 # Where `gridtally --workspace DIR COMMAND` leaves its folder.
 before_command: dict[str, Path | None] = {}
+progress = Display()
 
 
 def parsed(read: Callable[[str], Value], text: str) -> Value:
@@ -71,7 +73,7 @@ def named_workspace(option: Path | None) -> Path | None:
 
 
 def opened(option: Path | None) -> gridtally.Workspace:
-    return gridtally.open(named_workspace(option) or Path.cwd(), progress=say)
+    return gridtally.open(named_workspace(option) or Path.cwd(), progress=progress)
 
 
 def found(option: Path | None) -> gridtally.Workspace | None:
@@ -83,7 +85,8 @@ def found(option: Path | None) -> gridtally.Workspace | None:
 
 
 def say(message: str) -> None:
-    """Progress and messages go to standard error."""
+    """Messages go to standard error, as progress does. They come between pieces of work, so no bar stays."""
+    progress.close()
     typer.echo(message, err=True)
 
 

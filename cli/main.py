@@ -71,10 +71,12 @@ def _show_version(wanted: bool) -> None:
 
 @app.callback()
 def before_any_command(
+    context: typer.Context,
     workspace: common.WorkspaceOption = None,
     version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
 ) -> None:
     common.before_command["workspace"] = Path(workspace) if workspace else None
+    context.call_on_close(common.progress.close)
 
 
 def main() -> None:

@@ -29,7 +29,7 @@ def open_ledger(option: Path | None, run: str | None = None, as_of: str | None =
 
 
 def settle_days(ledger: Ledger, days: Mapping[MarketDay, int], *, force: bool = False, scheduler: str = "") -> bool:
-    outcome = settle_market_days(ledger, days, force, scheduler, common.say)
+    outcome = settle_market_days(ledger, days, force, scheduler, common.progress)
     show_settlement(outcome)
     return not outcome.ok
 

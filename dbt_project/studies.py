@@ -11,6 +11,7 @@ from gridtally.dbt_project.calculation import Calculation
 from gridtally.dbt_project.project import models
 from gridtally.markets.clocks import days_between
 from gridtally.quality.inputs import SITES
+from gridtally.quality.progress import Tally
 from gridtally.store.calculation.shards import chunk_size
 from gridtally.store.inputs.registry import registrations
 from gridtally.store.ledger.runs import Ledger
@@ -41,10 +42,10 @@ def study(
     days = [(market, day) for day in days_between(*span)]
     enrolled = registrations(ledger, SITES).select(["site_id", "resource_id"]).to_pylist() if trial_hours else []
     sites = Counter(row["resource_id"] for row in enrolled if only_sites is None or row["site_id"] in only_sites)
-    done = 0
+    tally = Tally(progress, "Studying", len(families))
     for batch in _batches(families, sites, max(chunk_size() // len(days), 1)):
-        progress(f"Working on {market}, {span[0]} to {span[1]}: {done:,} of {len(families):,} done")
-        resources, done = {name for family in batch for name in family}, done + len(batch)
+        tally.say(f"Working on {market}, {span[0]} to {span[1]}: {tally.done:,} of {len(families):,} done")
+        resources = {name for family in batch for name in family}
         with (
             TemporaryDirectory(prefix="gridtally-") as scratch,
             Calculation(ledger, ledger.workspace.rules, days, Path(scratch), resources) as calculation,
@@ -57,6 +58,7 @@ def study(
                 calculation.connection.execute(BACKDATE_FIRST_SITES)
             calculation.build_models(needed_by(model, market, *calculation.markets))
             yield from records(calculation.connection, f"select * from {model}")
+        tally.add(len(batch))
 
 
 def _batches(families: Iterable[Collection[str]], sites: Counter[str], size: int) -> Iterator[list[Collection[str]]]:

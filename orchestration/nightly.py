@@ -13,6 +13,7 @@ from gridtally.orchestration.notifications.notices import tell_of_days, tell_of_
 from gridtally.orchestration.notifications.webhook import notify
 from gridtally.orchestration.settings import Nightly, Notify, section
 from gridtally.quality.inputs import REGISTRATION
+from gridtally.quality.progress import Progress, for_listener
 from gridtally.quality.wording import counted
 from gridtally.store.inputs.ingest.inbox import Inbox
 from gridtally.store.ledger.publish import turn
@@ -25,8 +26,6 @@ if TYPE_CHECKING:
     from dagster import OpExecutionContext
 
     from gridtally.store.inputs.ingest.run import Outcome
-
-Progress = Callable[[str], None]
 
 
 @dataclass(frozen=True)
@@ -53,6 +52,7 @@ def run_nightly(
     `parent` is the Dagster step that this is called from, if any. The runs then go to its instance.
     Without `revisit`, the feeds are asked only for what is missing.
     """
+    progress = for_listener(progress)
     section(workspace, Notify)  # A mistake here must show now, and not on the night that it is needed.
     try:
         with workspace.lock("nightly"):

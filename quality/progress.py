@@ -1,9 +1,10 @@
 """Progress messages that also say how far long work has come."""
 
-from collections.abc import Callable
-from typing import Self
+from collections.abc import Callable, Iterator, Sequence
+from typing import Self, TypeVar
 
 Progress = Callable[[str], None]
+Item = TypeVar("Item")
 
 
 class Step(str):
@@ -35,3 +36,46 @@ def for_listener(progress: Progress) -> Progress:
             progress(message)
 
     return with_text
+
+
+class Tally:
+    """Counts the work done on a task, and tells `progress` of it in Steps."""
+
+    def __init__(self, progress: Progress, task: str, total: int) -> None:
+        self.progress, self.task, self.done, self.total = for_listener(progress), task, 0, total
+        self.say("")
+
+    def say(self, text: str) -> None:
+        self.progress(Step(text, self.task, self.done, self.total))
+
+    def add(self, amount: int, text: str = "") -> None:
+        self.done = min(self.done + amount, self.total)
+        self.say(text)
+
+    def finish(self) -> None:
+        self.add(self.total)
+
+    def part(self, amount: int) -> Progress:
+        """For a task within this one, whose Steps fill the next `amount` of it."""
+        start = self.done
+
+        def within(message: str) -> None:
+            if isinstance(message, Step):
+                reached = start + (amount * message.done // message.total if message.total else amount)
+                self.add(max(reached - self.done, 0), str(message))
+            else:
+                self.progress(message)
+
+        within.every_step = True  # type: ignore[attr-defined]
+        return within
+
+
+def tallied(
+    items: Sequence[Item], progress: Progress, task: str, weight: Callable[[Item], int] = lambda _: 1
+) -> Iterator[Item]:
+    """The items, as a task. Each counts as done when the next is asked for."""
+    weights = [weight(item) for item in items]
+    tally = Tally(progress, task, sum(weights))
+    for item, amount in zip(items, weights, strict=True):
+        yield item
+        tally.add(amount)

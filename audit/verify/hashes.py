@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
+from gridtally.quality.progress import Progress, Tally
 from gridtally.store.files import sha256
 from gridtally.store.ledger.manifest import Manifest
 from gridtally.store.ledger.runs import MANIFEST, RUN_FOLDER, SEAL, run_folders, seal_text
@@ -66,7 +67,7 @@ class _Link:
         return self.manifest if self.digest and self.seal == seal_text(self.digest) else None
 
 
-def verify(workspace: Workspace, kept_head: str | None = None) -> Verdict:
+def verify(workspace: Workspace, kept_head: str | None = None, progress: Progress = lambda _: None) -> Verdict:
     """`kept_head` is a head, or the start of one, that was noted earlier. It must still be in the chain."""
     # Read before the runs are listed, so that a run published meanwhile is no fault.
     stamp = (_bytes(workspace.root / "scratch" / "warehouse.stamp") or b"").partition(b" ")[0].decode(errors="replace")
@@ -78,16 +79,35 @@ def verify(workspace: Workspace, kept_head: str | None = None) -> Verdict:
         for entry in entries
         if not RUN_FOLDER.fullmatch(entry.name)
     )
+    tally = Tally(progress, "Checking hashes", sum(map(_size, _recorded_files(workspace, links))))
     for before, link, after in zip([None, *links], links, [*links[1:], None], strict=False):
-        verdict.faults += [*_gap(before, link), *_manifest_faults(link, after), *_part_faults(link)]
+        verdict.faults += [*_gap(before, link), *_manifest_faults(link, after), *_part_faults(link, tally)]
         verdict.files += len(link.manifest.parts) + 1 if link.manifest else 0
-    _check_originals(workspace, links, verdict)
+    _check_originals(workspace, links, verdict, tally)
+    tally.finish()
     digests = [link.digest for link in links if link.digest]
     if len(stamp) == 64 and stamp not in digests and all(link.trusted for link in links[-1:]):
         verdict.faults.append(_lost_head(links, f"this workspace last published {stamp}"))
     if kept_head and not any(digest.startswith(kept_head) for digest in digests):
         verdict.faults.append(_lost_head(links, f"the head that you gave is {kept_head}"))
     return verdict
+
+
+def _recorded_files(workspace: Workspace, links: list[_Link]) -> set[Path]:
+    files: set[Path] = set()
+    for link in links:
+        if link.manifest:
+            files |= {link.folder / part.path for part in link.manifest.parts}
+            hashes = {digest for source in link.manifest.sources for digest in (source.file_hash, source.archive_hash)}
+            files |= {workspace.original(digest) for digest in hashes if digest}
+    return files
+
+
+def _size(path: Path) -> int:
+    try:
+        return path.stat().st_size
+    except (OSError, ValueError):
+        return 0
 
 
 def _bytes(path: Path) -> bytes | None:
@@ -146,7 +166,7 @@ def compared(path: Path | None, place: str, recorded: str, what: str) -> Iterato
         yield Fault(place, "missing", f"{what} cannot be read ({error.strerror}).")
 
 
-def _part_faults(link: _Link) -> Iterator[Fault]:
+def _part_faults(link: _Link, tally: Tally) -> Iterator[Fault]:
     if link.manifest is None:
         return
     found = {path.relative_to(link.folder).as_posix(): path for path in link.folder.rglob("*") if not path.is_dir()}
@@ -154,11 +174,12 @@ def _part_faults(link: _Link) -> Iterator[Fault]:
         yield from compared(
             found.get(part.path), f"{link.place}/{part.path}", part.sha256, f"this file of {part.table}"
         )
+        tally.add(_size(link.folder / part.path))
     for name in sorted(found.keys() - {MANIFEST, SEAL, *(part.path for part in link.manifest.parts)}):
         yield Fault(f"{link.place}/{name}", "stray", "the run's manifest does not list it.")
 
 
-def _check_originals(workspace: Workspace, links: list[_Link], verdict: Verdict) -> None:
+def _check_originals(workspace: Workspace, links: list[_Link], verdict: Verdict, tally: Tally) -> None:
     names: dict[str, str] = {}
     for source in (source for link in links if link.manifest for source in link.manifest.sources):
         names |= {source.archive_hash or "": f"the archive that held {source.file}", source.file_hash: source.file}
@@ -167,6 +188,7 @@ def _check_originals(workspace: Workspace, links: list[_Link], verdict: Verdict)
     for digest, name in names.items():
         place = f"originals/{digest[:2]}/{digest}"
         verdict.faults += compared(found.pop(place, None), place, digest, f"the original of {name}")
+        tally.add(_size(workspace.original(digest)))
     verdict.files += len(names)
     for place, path in sorted(found.items()):
         if path.is_dir():

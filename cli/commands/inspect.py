@@ -23,7 +23,7 @@ def inspect(
     **hints: Any,
 ) -> None:
     """Say how a file would be read. Stores no rows, and needs no workspace."""
-    found = gridtally.inspect(file, workspace=common.found(workspace), save=save, progress=common.say, **hints)
+    found = gridtally.inspect(file, workspace=common.found(workspace), save=save, progress=common.progress, **hints)
     if rows:
         _print_rows(found, hints["table"])
     elif found.readings:

@@ -41,7 +41,7 @@ def verify(
     if bundle_file and run:
         raise UsageError("A bundle is verified whole. Leave out the run.")
     if bundle_file:
-        verdict = gridtally.verify_bundle(bundle_file, replay=replay, head=head, progress=common.say)
+        verdict = gridtally.verify_bundle(bundle_file, replay=replay, head=head, progress=common.progress)
     else:
         verdict = common.opened(workspace).verify(run, replay=replay, every_run=every_run, head=head)
     _conclude(verdict, as_json)

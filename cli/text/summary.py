@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import typer
 
 from gridtally.api.settling import Settlement
-from gridtally.cli.common import say
+from gridtally.cli.common import progress, say
 from gridtally.cli.text.tables import show_table
 from gridtally.orchestration.notifications.doubt_text import doubt_lines, file_doubt_lines
 from gridtally.quality.findings import SHOWN, first_few
@@ -62,6 +62,7 @@ def summarise_settlement(before: Ledger, ledger: Ledger, days: Collection[Market
 
 def show_settlement(outcome: Settlement) -> None:
     """Money in doubt, totals by participant and charge, and what was held and why."""
+    progress.close()
     first, last = min(day for _, day in outcome.days), max(day for _, day in outcome.days)
     if doubt := outcome.largest_doubts(SHOWN):
         say(

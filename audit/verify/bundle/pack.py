@@ -15,6 +15,7 @@ from gridtally.audit.verify.bundle import contents as form
 from gridtally.audit.verify.bundle.input_rows import Picker, among
 from gridtally.markets.errors import DataError, UsageError
 from gridtally.quality.inputs import INPUTS
+from gridtally.quality.progress import Progress, Tally, tallied
 from gridtally.quality.results import RESULTS
 from gridtally.store.files import sha256
 from gridtally.store.ledger.manifest import MarketDay, Source
@@ -25,14 +26,24 @@ from gridtally.store.sql import listed, literal, no_rows, scalar
 ASSESSED = ("baselines", "baseline_days", "availability", "performance", "workings", *form.OF_SITES)
 
 
-def pack(ledger: Ledger, participant: str, first: date, last: date, gaps: Sequence[str], out: BinaryIO) -> form.Index:
+def pack(
+    ledger: Ledger,
+    participant: str,
+    first: date,
+    last: date,
+    gaps: Sequence[str],
+    out: BinaryIO,
+    progress: Progress = lambda _: None,
+) -> form.Index:
     with TemporaryDirectory(prefix="gridtally-bundle-") as folder, ZipFile(out, "w", ZIP_DEFLATED) as archive:
         packer = _Packer(ledger, participant, first, last, archive, Path(folder))
-        index = packer.pack(gaps)
+        tally = Tally(progress, "Packing", 100)
+        index = packer.pack(gaps, tally)
         text = index.model_dump_json(indent=1, exclude_none=True).encode()
         archive.writestr(form.INDEX, text)
         archive.writestr(form.SEAL, form.seal_of(hashlib.sha256(text).hexdigest()))
-        return index
+    tally.finish()
+    return index
 
 
 class _Packer:
@@ -47,7 +58,8 @@ class _Packer:
         self.days = sorted(key for key in ledger.days if first <= key[1] <= last)
         self.files: dict[str, str] = {}
 
-    def pack(self, gaps: Sequence[str]) -> form.Index:
+    def pack(self, gaps: Sequence[str], tally: Tally) -> form.Index:
+        """Each stage has a rough share of the time, in percent."""
         self.connection.execute(
             f"create table lines as {self._results(LINES)} where participant_id = {literal(self.participant)}"
         )
@@ -58,16 +70,16 @@ class _Packer:
             raise UsageError(
                 f"{self.participant!r} has no lines from {self.first} to {self.last}. See `gridtally status`."
             )
-        for run_id, days in by_run.items():
+        for run_id, days in tallied(list(by_run.items()), tally.part(40), "Picking", lambda each: len(each[1])):
             resource_days = self.lookup.rows(self.lookup.results(len(self.ledger.runs), "resource_days", days))
             self.picker.pick(self.lookup.runs[run_id], resource_days)
         billed = {name for (name,) in self.connection.sql("select distinct resource_id from lines").fetchall()}
         replayable = self.picker.replayable - self.picker.unreplayable
-        sources = self._add_inputs()
+        sources = self._add_inputs(tally.part(40))
         self._add_table(form.STATEMENT, "from lines", order_of(RESULTS[LINES]))
         theirs = f"participant_id = {literal(self.participant)}"
         owned = f"({self._results('resource_days')} where {theirs} and {among('resource_id', replayable)})"
-        for table in ASSESSED:
+        for table in tallied(ASSESSED, tally.part(15), "Adding results"):
             rows = f"from ({self._results(table)}) semi join {owned} using (resource_id, trade_date)"
             rows += f" where {theirs}" * ("participant_id" in RESULTS[table].names)
             self._add_table(form.result_name(table), rows, order_of(RESULTS[table]))
@@ -100,14 +112,14 @@ class _Packer:
         rows = self.lookup.results(len(self.ledger.runs), table, self.days) or no_rows(RESULTS[table].columns)
         return f"select {listed(RESULTS[table].names)} from ({rows})"
 
-    def _add_inputs(self) -> list[Source]:
+    def _add_inputs(self, progress: Progress) -> list[Source]:
         every = " union ".join(f"select source_id from {table}" for table in INPUTS)
         used = {source_id for (source_id,) in self.connection.sql(every).fetchall()}
         sources = [source for run in self.ledger.runs for source in run.manifest.sources if source.source_id in used]
         described = [self.picker.described(source) for source in sources]
         names = ", ".join(["(0, '')", *(f"({source.source_id}, {literal(source.file)})" for source in described)])
         self.connection.execute(f"create table homes as {HOMES}")
-        for table in INPUTS.values():
+        for table in tallied(list(INPUTS.values()), progress, "Adding inputs"):
             columns = listed(column.name for column in form.input_columns(table.name))
             rows = (
                 f"select {columns} from {table.name} join (values {names}) as files (source_id, file) using (source_id)"

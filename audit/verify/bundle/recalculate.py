@@ -17,6 +17,7 @@ from gridtally.audit.verify.originals import READ_OTHERWISE, first_row_unlike, r
 from gridtally.markets.catalog import markets_with
 from gridtally.markets.parameters import Rules
 from gridtally.quality.inputs import INPUTS
+from gridtally.quality.progress import Tally
 from gridtally.quality.results import RESULTS
 from gridtally.quality.wording import counted
 from gridtally.store.inputs.columns import stored_columns
@@ -46,11 +47,12 @@ def replay_bundle(
     covered = f"participant_id = {literal(index.participant)} and {_on('market', waiting)}"
     if scalar(connection, f"select exists (from lines where ({covered}) is not true)"):
         verdict.faults.append(Fault(form.STATEMENT, "different", "it has lines of another participant or day."))
+    tally = Tally(progress, "Replaying", len(waiting))
     for n, settlement in enumerate(reversed(index.settlements)):
         own = [day for day in settlement.days if day in waiting]
         if not own or not scalar(connection, f"select exists (from lines where {mine})"):
             continue
-        progress(f"Calculating the days of run {settlement.run_id}")
+        tally.say(f"Calculating the days of run {settlement.run_id}")
         notes = replay.version_notes(settlement.versions)
         verdict.notes += (note for note in notes if note not in verdict.notes)
         days = [day for day, holder in waiting.items() if holder.rules == settlement.rules]
@@ -81,6 +83,8 @@ def replay_bundle(
                 verdict.faults += faults
             if day in own or not faults:
                 del waiting[day]
+                tally.add(1)
+    tally.finish()
     verdict.notes.append(f"Replayed {counted(scalar(connection, f'select count(*) from lines where {mine}'), 'line')}.")
 
 

@@ -2,7 +2,7 @@
 
 import time
 from collections import Counter, defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime
 from functools import partial
@@ -16,6 +16,7 @@ from gridtally.intake.feeds.retries import Failure
 from gridtally.intake.feeds.settings import Feed
 from gridtally.intake.reading import Member
 from gridtally.quality.findings import SHOWN, Finding
+from gridtally.quality.progress import Progress, Tally, tallied
 from gridtally.quality.wording import counted
 from gridtally.store.inputs.fetch.known import Coverage, Known
 from gridtally.store.ledger.runs import Ledger
@@ -38,24 +39,26 @@ class Downloads:
 
 
 class Fetch:
-    def __init__(self, ledger: Ledger, scratch: Path, now: datetime, progress: Callable[[str], None]) -> None:
+    def __init__(self, ledger: Ledger, scratch: Path, now: datetime, progress: Progress) -> None:
         self.known, self.scratch, self.now, self.progress = Known(ledger), scratch, now, progress
         self.downloads = Downloads()
         self._troubles: dict[tuple[str, str, str, str], list[Request]] = defaultdict(list)
 
     def run(self, feeds: Mapping[str, Feed], requests: Sequence[Request], limits: Mapping[str, float]) -> Downloads:
         """`limits` are seconds in all, by market. A feed with none may go on for as long as it keeps answering."""
+        wanted: dict[str, dict[str, list[Request]]] = {market: defaultdict(list) for market in feeds}
+        for request in (each for each in requests if each.market in feeds):
+            wanted[request.market][feeds[request.market].address(request)].append(request)
+        tally = Tally(self.progress, "Fetching", sum(map(len, wanted.values())))
         for market, feed in feeds.items():
-            files: dict[str, list[Request]] = defaultdict(list)
-            for request in (each for each in requests if each.market == market):
-                files[feed.address(request)].append(request)
-            if files:
-                self.progress(f"Asking the {market.upper()} for {counted(len(files), 'file')}")
-                began = time.monotonic()
-                if why := self._from_feed(feed, files, limits.get(market)):
+            if files := wanted[market]:
+                tally.say(f"Asking the {market.upper()} for {counted(len(files), 'file')}")
+                began, after = time.monotonic(), tally.done + len(files)
+                if why := self._from_feed(feed, files, limits.get(market), tally.part(len(files))):
                     self.downloads.down.add(market)
                     self.downloads.warnings.append(Finding("warning", "feed_down", f"The {market} feed {why} {HELD}"))
                 self.downloads.seconds[market] = time.monotonic() - began
+                tally.add(after - tally.done)
         for (market, report, code, said), own in self._troubles.items():
             first, last = min(each.day for each in own), max(each.day for each in own)
             days = f"{first} to {last}" if first < last else first
@@ -63,7 +66,9 @@ class Fetch:
             self.downloads.warnings.append(Finding("warning", code, f"{what}: {said}"))
         return self.downloads
 
-    def _from_feed(self, feed: Feed, files: Mapping[str, list[Request]], limit: float | None) -> str | None:
+    def _from_feed(
+        self, feed: Feed, files: Mapping[str, list[Request]], limit: float | None, progress: Progress
+    ) -> str | None:
         """Why it was given up on, if it was."""
         client = Client(feed, time.monotonic() + (feed.deadline_seconds if limit is None else limit))
         if client.lacks_key:
@@ -71,7 +76,7 @@ class Fetch:
         failures: Counter[str | None] = Counter()
         answered: dict[date, bool] = {}
         cause = ""
-        for n, (address, own) in enumerate(files.items()):
+        for n, (address, own) in enumerate(tallied(list(files.items()), progress, "Fetching")):
             request, left = own[0], f"with {counted(len(files) - n, 'file')} still to ask for"
             if not client.has_time:
                 return f"ran out of time{cause and f' after {cause}'}, {left}. See deadline_seconds."

@@ -6,6 +6,7 @@ from pathlib import Path
 from gridtally.intake import reader
 from gridtally.intake.hints import replace_for
 from gridtally.intake.reading import Hints, Member
+from gridtally.quality.progress import Tally, tallied
 from gridtally.store.inputs.ingest import file_checks, unused
 from gridtally.store.inputs.ingest.admission import Admission
 from gridtally.store.inputs.ingest.emptied_days import days_left_empty
@@ -25,6 +26,17 @@ __all__ = ["Ingest", "Kept", "Outcome"]
 
 # Said at ingest, but kept with the resource-days that they bear on, where they go once they are remedied.
 DOUBTS = ("left_in_force", "files_disagree")
+# Roughly how the time of a large ingest is shared. Storing the rows takes the rest.
+KEEPING, READING, WHOLE = 400, 8_000, 10_000
+# However small a file is, it takes about as long as this many bytes.
+FILE_BYTES = 500_000
+
+
+def _effort(member: Member) -> int:
+    try:
+        return FILE_BYTES + member.path.stat().st_size
+    except OSError:
+        return FILE_BYTES
 
 
 class Ingest:
@@ -39,6 +51,7 @@ class Ingest:
         self.admission = Admission(self.resends, self.staging)
         self.outcomes: list[Outcome] = []
         self.progress: Callable[[str], None] = lambda _: None
+        self.tally = Tally(self.progress, "Ingesting", WHOLE)
         self.kept: dict[int, Kept] = {}  # by the id of its outcome
 
     def read(
@@ -55,9 +68,9 @@ class Ingest:
         A withdrawn file comes back if it is `named` itself or was sent again, and not for lying in a folder. With
         `only_new`, a file in force is not read again, whatever its hints were. `replace` overrides the settings.
         """
-        self.progress = progress
+        self.progress, self.tally = progress, Tally(progress, "Ingesting", WHOLE)
         receipt, kept = Receipt(self.resends, self.scratch, self.outcomes), []
-        for n, given in enumerate(files):
+        for n, given in enumerate(tallied(files, self.tally.part(KEEPING), "Keeping", _effort)):
             for file in receipt.keep(given, hints, self.scratch / f"zip-{n}"):
                 file = receipt.as_sent(file, given, named is None or given.path in named, only_new, replace)
                 if file.file_hash in self.resends.taken_out_by and not file.on_purpose:
@@ -74,10 +87,12 @@ class Ingest:
         # A registration may name a parent from a file that comes after it, so a refused one has a second try.
         outcomes = [(file, self.read_kept(file)) for file in first]
         done = [(file, self.read_kept(file) if tried.refused and first[1:] else tried) for file, tried in outcomes]
+        reading = Tally(self.tally.part(READING), "Reading", sum(_effort(file.member) for file in kept))
         for n, file in enumerate(kept, start=1):
             if file not in first:
-                progress(f"Reading {file.member.name} ({n} of {len(kept)})")
+                reading.say(f"Reading {file.member.name} ({n} of {len(kept)})")
                 done.append((file, self.read_kept(file)))
+            reading.add(_effort(file.member))
         self.outcomes += [outcome for _, outcome in done]
         self.kept |= {id(outcome): file for file, outcome in done}
         self.admission.replace_rest_of_zips(done, self.outcomes)
@@ -87,6 +102,11 @@ class Ingest:
 
     def publish(self, dagster_run_id: str | None = None) -> Run | None:
         """Publishes one run, unless no file brought anything new."""
+        run = self._publish(dagster_run_id)
+        self.tally.finish()
+        return run
+
+    def _publish(self, dagster_run_id: str | None) -> Run | None:
         standing = {(source.file, source.file_hash, str(source.hints)) for source in self.ledger.refusals}
         news = [
             outcome
