@@ -46,10 +46,12 @@ def _calendar(days: Sequence[DayStatus]) -> Iterator[str]:
     months: dict[tuple[str, date], dict[int, str]] = {}
     for day in days:
         months.setdefault((day.market, day.trade_date.replace(day=1)), {})[day.trade_date.day] = SIGNS[day.status]
-    yield " " * 14 + "".join(f"{number if number == 1 or number % 5 == 0 else '':>2}" for number in range(1, 31))
+    width = max(5, *(len(market) for market, _ in months)) + 1
+    numbers = "".join(f"{number if number == 1 or number % 5 == 0 else '':>2}" for number in range(1, 31))
+    yield " " * (width + len("YYYY-MM ")) + numbers
     for (market, month), signs in sorted(months.items()):
         if set(signs.values()) != {SIGNS["not_run"]}:
-            yield f"{market:<6}{month:%Y-%m} " + "".join(f"{signs.get(n, ''):>2}" for n in range(1, 32)).rstrip()
+            yield f"{market:<{width}}{month:%Y-%m} " + "".join(f"{signs.get(n, ''):>2}" for n in range(1, 32)).rstrip()
     counts = Counter(day.status for day in days)
     yield ""
     yield "Market-days:  " + "   ".join(
