@@ -53,7 +53,7 @@ def ontario():
 
 @pytest.fixture(scope="session")
 def story(tmp_path_factory):
-    site = Site(tmp_path_factory.mktemp("story") / "it's [odd]")
+    site = Site(tmp_path_factory.mktemp("story") / "it's [odd]", warehouse=True)
     site.ingest(alberta(), ontario())
     # A utility's own export, in a zip, which only its hints make readable.
     hours = (f"07/15/2025 {hour:02}:00,12000\n" for hour in range(12, 24))

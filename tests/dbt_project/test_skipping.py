@@ -1,7 +1,8 @@
-"""Skipping the models that have nothing to read changes no row and no type."""
+"""Skipping the models that have nothing to read changes no row and no type. Nor does running their SQL without dbt."""
 
 from collections import Counter
 from datetime import date
+from itertools import product
 
 import pytest
 
@@ -70,15 +71,17 @@ def skipped_to_no_effect(ledger, days, folder):
     rules = ledger.workspace.rules
     with (
         Calculation(ledger, rules, days, folder / "skipping") as skipping,
+        Calculation(ledger, rules, days, folder / "direct") as direct,
         Calculation(ledger, rules, days, folder / "whole", build_all=True) as whole,
     ):
-        skipping.load(), whole.load()
+        skipping.load(), direct.load(), whole.load()
+        direct.try_out("assessment"), direct.try_out("settlement")
         some, every = (each.build("assessment") | each.build("settlement") for each in (skipping, whole))
         assert some.keys() == every.keys() and not any(model.is_skipped for model in every.values())
         assert every["settlement_lines"].rows
         skipped = {name for name, model in some.items() if model.is_skipped}
-        for name in every:
-            ours, theirs = (each.connection.sql(f"from {name}") for each in (skipping, whole))
+        for name, calculation in product(every, (skipping, direct)):
+            ours, theirs = (each.connection.sql(f"from {name}") for each in (calculation, whole))
             assert (ours.columns, list(map(str, ours.types))) == (theirs.columns, list(map(str, theirs.types))), name
             assert every[name].rows in (None, some[name].rows), name
             if name in RESULTS or name in skipped:

@@ -1,7 +1,7 @@
 """Builds small portfolios and takes them through the product.
 
-`Site.ingest` and `Site.settle` call the same steps as the Dagster jobs, without Dagster's start-up time.
-`Site.run` is the installed command.
+`Site.ingest` and `Site.settle` call the same steps as the Dagster jobs, without Dagster's start-up time, and the models
+run as dbt compiled them, without dbt's. `Site.run` is the installed command, which goes through both.
 """
 
 import csv
@@ -9,9 +9,10 @@ import os
 import subprocess
 import sys
 from collections import defaultdict
-from contextlib import closing
+from contextlib import ExitStack, closing, contextmanager
 from datetime import date, datetime, timedelta
 from pathlib import Path
+from unittest.mock import patch
 
 from gridtally.assets.shard import Shard, Work
 from gridtally.intake.reading import Hints
@@ -27,6 +28,7 @@ from gridtally.store.sql import records
 from gridtally.store.workspace import Workspace
 
 COMMAND = Path(sys.executable).with_name("gridtally")
+REFRESHING = ("new_workspace", "ledger.publish")
 
 
 def day(value):
@@ -98,12 +100,24 @@ class Inputs:
 
 
 class Site:
-    """A workspace in `folder/workspace`, with the files that were given to it beside it."""
+    """A workspace in `folder/workspace`, with the files that were given to it beside it.
 
-    def __init__(self, folder, settings=""):
-        self.folder, self.root = folder, create(folder / "workspace").root
+    Commands keep warehouse.duckdb up to date. The steps here do so only with `warehouse`, as it is half their cost.
+    """
+
+    def __init__(self, folder, settings="", warehouse=False):
+        self.folder, self.warehouse = folder, warehouse
+        with self._publishing():
+            self.root = create(folder / "workspace").root
         self.deliveries = len(list(folder.glob("delivery-*")))
         self.configure(settings)
+
+    @contextmanager
+    def _publishing(self):
+        with ExitStack() as patches:
+            for module in () if self.warehouse else REFRESHING:
+                patches.enter_context(patch(f"gridtally.store.{module}.refresh_warehouse"))
+            yield
 
     def configure(self, settings):
         (self.root / "gridtally.toml").write_text("format_version = 1\n" + settings, "utf-8")
@@ -125,7 +139,7 @@ class Site:
         built = [each for each in given if isinstance(each, Inputs)]
         paths = [each for each in given if not isinstance(each, Inputs)] + ([self.deliver(*built)] if built else [])
         ledger = self.ledger
-        with ledger.workspace.scratch() as scratch:
+        with self._publishing(), ledger.workspace.scratch() as scratch:
             ingest = Ingest(ledger, scratch)
             ingest.read(arrivals(paths), hints or Hints(), **options)
             ingest.publish()
@@ -138,13 +152,13 @@ class Site:
 
     def settle_days(self, days):
         ledger = self.ledger
-        with ledger.workspace.scratch() as scratch:
+        with self._publishing(), ledger.workspace.scratch() as scratch:
             work = Work(ledger, ledger.workspace.rules, tuple(days), new_run_id(), scratch / "run")
             with closing(Shard(work, scratch)) as shard:
                 hashes = shard.load()
-                shard.build("assessment")
+                shard.calculation.try_out("assessment")
                 assert shard.check_assessment() == []
-                shard.build("settlement")
+                shard.calculation.try_out("settlement")
                 shard.optimise()
                 parts = shard.write()
                 assert shard.check_results() == []

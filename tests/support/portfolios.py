@@ -73,7 +73,7 @@ def california():
 
 def copied(site, folder):
     shutil.copytree(site.folder, folder, dirs_exist_ok=True)
-    return Site(folder)
+    return Site(folder, warehouse=site.warehouse)
 
 
 def results(site):

@@ -42,7 +42,7 @@ def with_sites(_with_sites, tmp_path):
 
 @pytest.fixture(scope="session")
 def _one_day(tmp_path_factory):
-    site = Site(tmp_path_factory.mktemp("one-day"))
+    site = Site(tmp_path_factory.mktemp("one-day"), warehouse=True)
     site.ingest(portfolios.one_load(), portfolios.load_day("2025-07-15"))
     site.settle("2025-07-15")
     return site

@@ -43,7 +43,8 @@ os._exit(0)
 
 
 @pytest.fixture
-def stocked(site):
+def stocked(tmp_path):
+    site = Site(tmp_path, warehouse=True)
     inputs = Inputs("ieso").resource("MILL", "prl", 900, valid_from="2025-07-01").meter("MILL", *HOUR, "812.345678")
     site.ingest(inputs.price("real_time", *HOUR, "1999.99"))
     return site
@@ -73,7 +74,7 @@ def test_the_file_has_the_storage_version_of_duckdb_1_0(stocked):
 def test_duckdb_1_reads_every_view_as_duckdb_2_does(tmp_path):
     with ZipFile(Path(__file__).parents[2] / "fixtures" / "release_0_1_0.zip") as archive:
         archive.extractall(tmp_path)
-    site, day = Site(tmp_path), ("2025-07-15", "2025-07-16")
+    site, day = Site(tmp_path, warehouse=True), ("2025-07-15", "2025-07-16")
     for n in (1, 2):
         rows = Inputs("aeso").resource("NEW", "glr", n).meter("NEW", *day, n, 30)
         rows.offer("NEW", "real_time", *day, [(n, 1)]).add("obligations", *day, resource_id="NEW", obligation_mw=n)
