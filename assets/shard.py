@@ -1,8 +1,8 @@
 """The steps of a settlement for one shard of resources and days. A run on one machine is a single shard."""
 
 import json
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from gridtally.audit.explain.lookup import EVIDENCE
@@ -27,6 +27,7 @@ class Work:
     run_id: str
     folder: Path
     resources: frozenset[str] | None = None
+    only: Mapping[MarketDay, frozenset[str]] = field(default_factory=dict)
     reuse: bool = False
 
     def publish(
@@ -43,7 +44,7 @@ class Work:
             input_hashes=tuple(sorted(input_hashes)),
             parts=(*parts, describe(self.folder, self.folder / EVIDENCE, "evidence")),
         )
-        return publish_results(self.ledger, self.folder, draft, self.days, self.rules)
+        return publish_results(self.ledger, self.folder, draft, self.days, self.rules, self.only)
 
 
 class Shard:

@@ -20,7 +20,7 @@ from gridtally.store.files import move_into_place, sha256
 if TYPE_CHECKING:
     from gridtally.markets.parameters import Rules
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 SETTINGS = "gridtally.toml"
 SECTIONS = (
     "format_version",

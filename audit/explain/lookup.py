@@ -17,8 +17,9 @@ from gridtally.quality.inputs import INPUTS
 from gridtally.quality.results import BASELINE_DAYS, ESTIMATES
 from gridtally.store.inputs.in_force import InputReader
 from gridtally.store.inputs.windows import Window, merged
+from gridtally.store.ledger.day_rows import stored_rows
 from gridtally.store.ledger.runs import RULES, Ledger, Run
-from gridtally.store.sql import connect, literal, quoted, result_rows
+from gridtally.store.sql import connect, literal, quoted
 
 Row = dict[str, Any]
 EVIDENCE = "evidence.json"
@@ -59,7 +60,6 @@ class Lookup:
         self.rules = cache(self._rules)
         self.declarations = cache(self._declarations)
         self.reader = cache(lambda sequence: InputReader(self.after(sequence)))
-        self._parts = cache(self._parts_of)
         self.numbered = {s.source_id: s for run in ledger.runs for s in run.manifest.sources if s.numbered}
 
     def _rules(self, run_id: str) -> Rules:
@@ -74,18 +74,10 @@ class Lookup:
         """The earliest state of the ledger with the inputs that this settlement saw."""
         return self.after(run.manifest.inputs_as_of or 0).inputs_changed_at
 
-    def _parts_of(self, run_id: str) -> dict[tuple[str, str | None, date | None], list]:
-        filed = defaultdict(list)
-        for part in self.runs[run_id].manifest.parts:
-            filed[part.table, part.market, part.trade_date].append(part)
-        return filed
-
     def results(self, sequence: int, table: str, days: Iterable[tuple[str, date]]) -> str | None:
         """A query for a result table's rows on these market-days; None if they have none."""
         versions = self.after(sequence).days
-        runs = {key: versions[key].run for key in days if key in versions}
-        paths = [run.path(p, checked=True) for key, run in runs.items() for p in self._parts(run.id)[table, *key]]
-        return f"select * from {result_rows(table, paths)}" if paths else None
+        return stored_rows(table, (versions[key] for key in dict.fromkeys(days) if key in versions))
 
     def rows(self, query: str | None, where: str = "true") -> list[Row]:
         """Times cross as whole microseconds, which is many times quicker."""

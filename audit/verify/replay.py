@@ -27,9 +27,10 @@ from gridtally.store.calculation.set_aside import write_held
 from gridtally.store.inputs.in_force import InputReader
 from gridtally.store.inputs.ingest.staging import Staging
 from gridtally.store.inputs.registry import markets_with_sites
+from gridtally.store.ledger.day_rows import day_rows
 from gridtally.store.ledger.manifest import Manifest, MarketDay, Part, Source
 from gridtally.store.ledger.runs import RULES, Ledger, Run
-from gridtally.store.sql import Connection, connect, listed, no_rows, records, result_rows
+from gridtally.store.sql import Connection, connect, listed, no_rows, records, result_rows, scalar
 from gridtally.store.workspace import Workspace
 
 COMPARED = (
@@ -61,14 +62,17 @@ class Replayed:
 
 
 def replay(ledger: Ledger, run: Run, progress: Callable[[str], None] = lambda _: None) -> Replayed:
-    """A day that the run found unchanged is compared with the version that it left standing."""
+    """Each day is calculated whole, and compared with the version that the run left standing.
+
+    So the rows that it carried, or found unchanged, are proved to follow from its inputs as well as those it wrote.
+    """
     replayed = Replayed(run.id, notes=version_notes(run.manifest.versions))
     after = ledger.up_to(run.sequence)
     release = earlier_release(run.manifest.versions, (each.manifest.versions for each in after.runs))
     rules = Rules.model_validate_json(run.text(RULES))
     found: list[Fault] = []
     days = [day.key for day in run.manifest.days]
-    holders: dict[tuple, Run] = {key: after.days[key].run for key in days}
+    versions = [after.days[key] for key in days]
     with TemporaryDirectory(prefix="gridtally-replay-") as temporary, connect(spill=Path(temporary, "spill")) as db:
         progress(f"Reading the original files of run {run.id}")
         rows = _reread(ledger, run, found, replayed.read_otherwise)
@@ -76,15 +80,10 @@ def replay(ledger: Ledger, run: Run, progress: Callable[[str], None] = lambda _:
         progress("Calculating")
         again = recalculate(rebuilt, rules, days, Path(temporary), COMPARED)
         for table in COMPARED:
-            parts = [
-                (holder, part)
-                for holder, part in after.parts(table, "settle")
-                if holders.get((part.market, part.trade_date)) is holder
-            ]
-            published = scan(table, [holder.path(part, checked=True) for holder, part in parts])
+            published = day_rows(table, versions)
             found += differences(db, table, published, again[table], ignoring=WORDING if replayed.notes else ())
             if table == SETTLEMENT_LINES.name:
-                replayed.lines = sum(part.rows for _, part in parts)
+                replayed.lines = scalar(db, f"select count(*) from ({published})")
                 if release and found:  # No correction excuses an amount that its own formula does not give.
                     replayed.faults += formula_faults(db, published)
     replayed.notes += [READ_OTHERWISE] * bool(replayed.read_otherwise)

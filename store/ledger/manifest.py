@@ -74,13 +74,21 @@ class Source(Record):
 
 
 class DayResult(Record):
-    """A market's trade day as a run found it. If not `changed`, the version before stands and the run has no parts."""
+    """A market's trade day as a run found it. If not `changed`, the version before stands and the run has no parts.
+
+    `settled` and `held` count the whole day's resources. Of a day that was calculated in part:
+    - `calculated`: for how many resources and aggregates.
+    - `resources`: those whose rows the run's parts replace, if only with none. The others' rows are carried from
+      the version before. Without it, the parts are the whole day.
+    """
 
     market: str
     trade_date: date
     settled: int
     held: int
     changed: bool = True
+    calculated: int | None = None
+    resources: tuple[str, ...] | None = None
 
     @property
     def key(self) -> MarketDay:

@@ -3,9 +3,10 @@
 import hashlib
 import json
 import re
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -65,6 +66,17 @@ class Run:
             raise DataError(f"runs/{self.folder.name}/{part.path} is damaged: its hash has changed. {RESTORE}")
         return path
 
+    def filed(self, table: str, day: MarketDay | tuple[None, None] = (None, None)) -> Sequence[Part]:
+        """Its parts of a table for one market-day, or those that belong to none."""
+        return self._filed.get((table, *day), ())
+
+    @cached_property
+    def _filed(self) -> dict[tuple[str, str | None, date | None], list[Part]]:
+        filed = defaultdict(list)
+        for part in self.manifest.parts:
+            filed[part.table, part.market, part.trade_date].append(part)
+        return filed
+
     def text(self, name: str) -> str:
         """A JSON part, such as the rules that a settlement ran under."""
         return self.path(next(part for part in self.manifest.parts if part.path == name), checked=True).read_text(
@@ -90,12 +102,41 @@ def run_folders(workspace: Workspace) -> list[Path]:
 
 
 @dataclass(frozen=True)
+class Layer:
+    """A run's rows of a market-day: those of some `resources`, or of all."""
+
+    run: Run
+    resources: frozenset[str] | None = None
+
+
+@dataclass(frozen=True)
 class DayVersion:
-    """A market-day's current results: `run` holds their rows, and `checked_by` is the last run to calculate them."""
+    """A market-day's current results. `run` made this version, and `checked_by` is the last run to find it right.
+
+    The first of the `layers` is a whole day, and each later one replaces some resources' rows. The last is `run`'s.
+    Read the rows with `day_rows`.
+    """
 
     result: DayResult
     run: Run
     checked_by: Run
+    layers: tuple[Layer, ...]
+
+
+def _next_version(before: DayVersion | None, day: DayResult, run: Run) -> DayVersion:
+    if day.changed and day.resources is None:
+        return DayVersion(day, run, run, (Layer(run),))
+    if before is None:
+        raise DataError(f"runs/{run.folder.name} builds on {day.market} {day.trade_date}, which no run has. {RESTORE}")
+    if not day.changed:
+        return DayVersion(day, before.run, run, before.layers)
+    replaced = frozenset(day.resources or ())
+    layers = [Layer(run, replaced)]
+    for layer in reversed(before.layers):
+        if layer.resources is None or not layer.resources <= replaced:
+            layers.insert(0, layer)
+            replaced |= layer.resources or frozenset()
+    return DayVersion(day, run, run, tuple(layers))
 
 
 @dataclass(frozen=True)
@@ -214,7 +255,7 @@ class Ledger:
         current: dict[MarketDay, DayVersion] = {}
         for run in self.runs:
             for day in run.manifest.days:
-                current[day.key] = DayVersion(day, run if day.changed else current[day.key].run, run)
+                current[day.key] = _next_version(current.get(day.key), day, run)
         return current
 
 

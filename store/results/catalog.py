@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
-from pathlib import Path
 
 from gridtally.markets.errors import UsageError
 from gridtally.quality.columns import Column, Kind, Table
@@ -13,9 +12,10 @@ from gridtally.quality.results import FINDINGS, RESULTS
 from gridtally.store.inputs.columns import FILE, FILE_HASH
 from gridtally.store.inputs.in_force import InputReader
 from gridtally.store.inputs.windows import ALL_TIME
+from gridtally.store.ledger.day_rows import day_rows
 from gridtally.store.ledger.runs import Ledger
 from gridtally.store.results.issued import IssuedTables
-from gridtally.store.sql import Connection, connect, listed, literal, no_rows, parquet, quoted, result_rows
+from gridtally.store.sql import Connection, connect, literal, no_rows, parquet, quoted
 
 TABLES = INPUTS | RESULTS | ISSUED
 MWH = Column("mwh", Kind.FACTOR, "The reading's energy, to 9 decimals.")
@@ -61,8 +61,9 @@ class Catalog:
             return self._input(table)
         if name in ISSUED:
             return IssuedTables(self.ledger, self.first, self.last, self.checked).sql(table)
-        paths = self.result_paths(name)
-        query = f"select {listed(table.names)} from {result_rows(name, paths)}" if paths else no_rows(table.columns)
+        first, last = self.first or date.min, self.last or date.max
+        versions = (version for (_, day), version in self.ledger.days.items() if first <= day <= last)
+        query = day_rows(name, versions, checked=self.checked)
         return f"select * from ({query}) union all by name {self._file_findings()}" if table is FINDINGS else query
 
     def for_clients(self, name: str) -> str:
@@ -81,16 +82,6 @@ class Catalog:
         for name in names:
             connection.execute(f"create view {name} as {self.sql(name)}")
         return connection
-
-    def result_paths(self, name: str) -> list[Path]:
-        return [
-            run.path(part, checked=self.checked)
-            for run, part in self.ledger.parts(name, "settle")
-            if part.market
-            and part.trade_date
-            and (self.first or date.min) <= part.trade_date <= (self.last or date.max)
-            and self.ledger.days[part.market, part.trade_date].run is run
-        ]
 
     def _file_findings(self) -> str:
         """What ingests found in the files that are in force or stand refused. These belong to no trade day."""

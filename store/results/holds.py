@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from gridtally.quality.results import FINDINGS, RESOURCE_DAYS
+from gridtally.store.ledger.day_rows import stored_rows
 from gridtally.store.ledger.manifest import MarketDay
 from gridtally.store.ledger.runs import Ledger
 from gridtally.store.sql import connect, parquet
@@ -24,22 +25,19 @@ class Hold:
 
 def holds(ledger: Ledger, days: Collection[MarketDay]) -> list[Hold]:
     """One for each held resource-day and reason, in date order."""
-    held = {key: ledger.days[key].run for key in days if key in ledger.days and ledger.days[key].result.held}
-    findings, versions = [], []
-    for run in ledger.runs:
-        for part in run.manifest.parts:
-            if part.market and part.trade_date and (current := held.get((part.market, part.trade_date))):
-                if part.table == FINDINGS.name and run is current:
-                    findings.append(run.path(part, checked=True))
-                elif part.table == RESOURCE_DAYS.name:
-                    versions.append(run.path(part, checked=True))
-    if not findings:
+    held = {key: ledger.days[key] for key in days if key in ledger.days and ledger.days[key].result.held}
+    if not (findings := stored_rows(FINDINGS.name, held.values())):
         return []
+    versions = [
+        run.path(part, checked=True)
+        for run, part in ledger.parts(RESOURCE_DAYS.name, "settle")
+        if (part.market, part.trade_date) in held
+    ]
     order = {run.id: run.sequence for run in ledger.runs}
     with connect() as connection:
         rows = connection.sql(f"""
             select market, trade_date, resource_id, code, message, run_ids
-            from (select * from {parquet(findings)} where severity = 'held') left join (
+            from (select * from ({findings}) where severity = 'held') left join (
                 select market, trade_date, resource_id, list(run_id) as run_ids
                 from {parquet(versions)} where status = 'settled' group by all
             ) using (market, trade_date, resource_id)

@@ -9,6 +9,7 @@ from gridtally.markets.clocks import days_between
 from gridtally.quality.columns import Table
 from gridtally.quality.issued import ISSUED_DOUBTS, LOCKED, Locked
 from gridtally.quality.results import RESOURCE_DAYS
+from gridtally.store.ledger.day_rows import day_rows
 from gridtally.store.ledger.manifest import MarketDay, Record
 from gridtally.store.ledger.runs import Ledger, Run
 from gridtally.store.small_tables import values
@@ -95,14 +96,13 @@ class IssuedTables:
     def _covers(self) -> list[Cover]:
         return covers(self.ledger, self.first, self.last, self.participant)
 
-    def _stored(self, table: Table, runs: Iterable[Run], days: set[MarketDay] | None = None) -> str:
-        """The runs' rows of a table; with `days`, only those that are the current version of one of them."""
-        wanted = {(*key, self.ledger.days[key].run.id) for key in days or ()}
+    def _stored(self, table: Table, runs: Iterable[Run]) -> str:
+        """What these issues locked."""
         paths = [
             run.path(part, checked=self.checked)
             for run in {run.id: run for run in runs}.values()
             for part in run.manifest.parts
-            if part.table == table.name and (days is None or (part.market, part.trade_date, run.id) in wanted)
+            if part.table == table.name
         ]
         return f"select {listed(table.names)} from {parquet(paths)}" if paths else no_rows(table.columns)
 
@@ -130,7 +130,10 @@ class IssuedTables:
         standing, days = [cover for cover, keys in unsure if keys], {key for _, keys in unsure for key in keys}
         if not days:
             return no_rows(locked.adjustments.columns)
-        runs = [self.ledger.days[key].run for key in sorted(days)]
+        versions = [self.ledger.days[key] for key in sorted(days)]
+        current, statuses = (
+            day_rows(table.name, versions, checked=self.checked) for table in (locked.current, RESOURCE_DAYS)
+        )
         main = locked.amounts[0]
         changes = (
             f"case when change != 'pending' then {name}_change end::decimal(18, 2) as {name}" for name in locked.amounts
@@ -142,7 +145,7 @@ class IssuedTables:
             ),
             latest as (
                 select lines.*, covers.statement_id
-                from ({self._stored(locked.current, runs, days)}) as lines inner join {_relation(standing)}
+                from ({current}) as lines inner join {_relation(standing)}
                 on lines.participant_id = covers.participant_id
                 and lines.trade_date between covers.first_day and covers.last_day
             ),
@@ -162,7 +165,7 @@ class IssuedTables:
                     end as change,
                     {", ".join(changes)}
                 from compared
-                left join ({self._stored(RESOURCE_DAYS, runs, days)}) as days using (market, resource_id, trade_date)
+                left join ({statuses}) as days using (market, resource_id, trade_date)
             )
             select {listed(locked.adjustments.names)} from classed
             where {" or ".join(f"{name} is distinct from 0" for name in locked.amounts)}

@@ -11,6 +11,7 @@ from gridtally.quality.inputs import RESOURCES
 from gridtally.quality.results import FINDINGS, RESOURCE_DAYS, SETTLEMENT_LINES
 from gridtally.quality.warning_codes import HARMLESS
 from gridtally.store.inputs.in_force import InputReader
+from gridtally.store.ledger.day_rows import day_rows, stored_rows
 from gridtally.store.ledger.manifest import MarketDay, Part
 from gridtally.store.ledger.runs import Ledger, Run
 from gridtally.store.results.day_sums import load_sums
@@ -123,22 +124,25 @@ def money_in_doubt(
 
 
 def _find(connection: Connection, ledger: Ledger, days: Collection[MarketDay]) -> bool:
-    """Makes `reasons`, and `versions`: what each run said of those days, back to the first where one is held."""
-    current = {(*key, ledger.days[key].run.id) for key in days if key in ledger.days}
-    findings = _parts(ledger, FINDINGS, current)
+    """Makes `reasons`, `standing`, and `versions`: the same with every earlier version of the days that have a hold."""
+    findings = stored_rows(FINDINGS.name, (ledger.days[key] for key in sorted(set(days)) if key in ledger.days))
     if not findings:
         return False
     connection.execute(f"""
-        create table found as from {_read(findings)}
+        create table found as from ({findings})
         where severity != 'warning' or code not in ({", ".join(map(literal, sorted(HARMLESS)))})
     """)
-    doubted = set(connection.sql("select distinct market, trade_date, run_id from found").fetchall())
+    doubted = {
+        key: ledger.days[key] for key in connection.sql("select distinct market, trade_date from found").fetchall()
+    }
     if not doubted:
         return False
-    held = {(market, day) for market, day, _ in doubted if ledger.days[market, day].result.held}
-    earlier = {(*day.key, run.id) for run in ledger.runs for day in run.manifest.days if day.key in held}
-    connection.execute(f"create view versions as from {_read(_parts(ledger, RESOURCE_DAYS, doubted | earlier))}")
-    fill(connection, "doubted", "market varchar, trade_date date, run_id varchar", doubted)
+    connection.execute(f"create view standing as {day_rows(RESOURCE_DAYS.name, doubted.values())}")
+    held = {key for key, version in doubted.items() if version.result.held}
+    written = {(*day.key, run.id) for run in ledger.runs for day in run.manifest.days if day.key in held}
+    earlier = _parts(ledger, RESOURCE_DAYS, written)
+    history = f"union all by name from {_read(earlier)}" if earlier else ""
+    connection.execute(f"create view versions as from standing {history}")
     connection.execute(f"create view registrations as {InputReader(ledger).rows(RESOURCES.name)}")
     connection.execute(_REASONS)
     return True
@@ -178,7 +182,7 @@ def _read(parts: list[tuple[Run, Part]]) -> str:
 _REASONS = """
     create table days as
     select days.* replace (if(family_id = days.resource_id, coalesce(parent_id, family_id), family_id) as family_id)
-    from (from versions semi join doubted using (market, trade_date, run_id)) as days
+    from standing as days
     left join (
         select
             resource_id, parent_id,

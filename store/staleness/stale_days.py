@@ -8,9 +8,10 @@ from tempfile import TemporaryDirectory
 from gridtally.quality.inputs import RESERVES
 from gridtally.quality.results import RESOURCE_DAYS
 from gridtally.store.ledger import publish
+from gridtally.store.ledger.day_rows import day_rows
 from gridtally.store.ledger.manifest import MarketDay
 from gridtally.store.ledger.runs import Ledger
-from gridtally.store.sql import Connection, connect, literal, no_rows, parquet
+from gridtally.store.sql import Connection, connect, literal, parquet
 from gridtally.store.staleness.changes import Change
 from gridtally.store.staleness.dependence import REACHED, load_periods
 from gridtally.store.staleness.releases import outdated
@@ -99,12 +100,7 @@ def _registered(connection: Connection, days: set[MarketDay]) -> set[MarketDay]:
 
 def _rows(ledger: Ledger, days: Days, participant: str | None) -> str:
     """These days' `resource_days`. A participant's include other people's resources whose reserve they are paid for."""
-    paths = [
-        run.path(part, checked=True)
-        for run, part in ledger.parts(RESOURCE_DAYS.name, "settle")
-        if part.market and part.trade_date and (day := days.get((part.market, part.trade_date))) and day.run is run
-    ]
-    rows = f"select * from {parquet(paths)}" if paths else no_rows(RESOURCE_DAYS.columns)
+    rows = day_rows(RESOURCE_DAYS.name, days.values())
     if not participant:
         return rows
     theirs = f"participant_id = {literal(participant)}"

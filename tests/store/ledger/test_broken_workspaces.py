@@ -66,9 +66,9 @@ def test_damage_to_dagsters_own_storage(one_day, name):
 
 
 def test_a_newer_format(one_day):
-    (one_day.ledger.runs[-1].folder / "manifest.json").write_text('{"format_version": 3}')
+    (one_day.ledger.runs[-1].folder / "manifest.json").write_text('{"format_version": 4}')
     assert "Upgrade gridtally" in run(one_day, "ingest", correction(one_day), status=3).stderr
-    (one_day.root / "gridtally.toml").write_text("format_version = 3")
+    (one_day.root / "gridtally.toml").write_text("format_version = 4")
     assert "Upgrade gridtally" in run(one_day, "status", status=3).stderr
 
 
