@@ -11,14 +11,15 @@ from tempfile import TemporaryDirectory
 
 from gridtally.markets.calendars import holiday_changes, without_holiday_dates
 from gridtally.markets.parameters import Rules
-from gridtally.quality.columns import Table
 from gridtally.quality.inputs import INPUTS, RESOURCES
 from gridtally.quality.results import FINDINGS, RESOURCE_DAYS
 from gridtally.store.inputs.in_force import InputReader
+from gridtally.store.ledger.day_rows import day_rows
 from gridtally.store.ledger.manifest import MarketDay
 from gridtally.store.ledger.runs import RULES, Ledger
+from gridtally.store.results.carried import can_carry
 from gridtally.store.small_tables import fill
-from gridtally.store.sql import Connection, connect, no_rows, one_of, parquet
+from gridtally.store.sql import Connection, connect, one_of
 from gridtally.store.staleness.citations import add_resent
 from gridtally.store.staleness.releases import outdated
 from gridtally.store.staleness.unseen import Days, load_unseen
@@ -97,7 +98,8 @@ def reached_resources(
     return {
         key: names
         for key, names in reached.items()
-        if not names or 2 * len(names) <= current[key].result.settled + current[key].result.held
+        if not names
+        or (2 * len(names) <= current[key].result.settled + current[key].result.held and can_carry(current[key]))
     }
 
 
@@ -108,8 +110,8 @@ def _reached(ledger: Ledger, days: Days) -> dict[MarketDay, frozenset[str]]:
         if (changes := load_unseen(connection, ledger, days, Path(temporary))) is None:
             return dict.fromkeys(days, frozenset())
         _load_families(connection)
-        connection.execute(f"create view resource_days as {_rows(ledger, days, RESOURCE_DAYS)}")
-        add_resent(connection, ledger, changes, _rows(ledger, days, FINDINGS))
+        connection.execute(f"create view resource_days as {day_rows(RESOURCE_DAYS.name, days.values())}")
+        add_resent(connection, ledger, changes, day_rows(FINDINGS.name, days.values()))
         timed = [(name,) for name, table in INPUTS.items() if table.timed]
         fill(connection, "timed", "changed varchar", timed)
         found = {(market, day): frozenset(names) for market, day, names in connection.sql(TOUCHED).fetchall()}
@@ -172,12 +174,3 @@ def _contracts_taken_up(connection: Connection, ledger: Ledger) -> set[MarketDay
         for market, day, sequence in since
         if any(home == market for home, _ in in_use(sequence - 1) ^ in_use(len(ledger.runs)))
     }
-
-
-def _rows(ledger: Ledger, days: Days, table: Table) -> str:
-    paths = [
-        run.path(part, checked=True)
-        for run, part in ledger.parts(table.name, "settle")
-        if part.market and part.trade_date and (day := days.get((part.market, part.trade_date))) and day.run is run
-    ]
-    return f"select * from {parquet(paths)}" if paths else no_rows(table.columns)
