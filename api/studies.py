@@ -12,6 +12,8 @@ from gridtally.markets.errors import DataError, UsageError
 if TYPE_CHECKING:
     from gridtally.store.ledger.runs import Ledger
 
+PRUDENTIAL_YEARS = "prudential_years"
+
 
 class Studies(Folder):
     @operation
@@ -70,19 +72,21 @@ class Studies(Folder):
         last = None if last is None else as_day(last)
         ledger = self._ledger()
         named = as_names(resources)
+        books = ledger.workspace.rules.markets
+        (market,) = (name for name, book in books.items() if PRUDENTIAL_YEARS in book.parameters)
         in_order = sorted(_registrations(ledger, named), key=lambda row: row["valid_from"] or date.min)
         places = {
             r["resource_id"]: r["location"]
             for r in in_order
-            if r["market"] == "ieso" and (named or r["program"] == "prl")
+            if r["market"] == market and (named or r["program"] == "prl")
         }
         if not places:
             raise UsageError("There is no Ontario PRL to price. Ingest a resources table that has one.")
-        priced = _span(ledger, "prices", "ieso", None, last)
+        priced = _span(ledger, "prices", market, None, last)
         if not priced:
             raise DataError("There are no prices for those years. Ingest the day-ahead and real-time LMP reports.")
         last = last or priced[1]
-        years = int(ledger.workspace.rules.markets["ieso"].parameters["prudential_years"].value(last) or 0)
+        years = int(books[market].parameters[PRUDENTIAL_YEARS].value(last) or 0)
         if not years:
             raise DataError(f"No rule covers {last}. Give a later day with --to.")
         first = last.replace(
@@ -92,7 +96,7 @@ class Studies(Folder):
         span = (min(max(first, priced[0]), last), last)
         found = {
             row["location"]: row
-            for row in study(ledger, "prudential_prices", "ieso", one_each, span, (), progress or self.progress)
+            for row in study(ledger, "prudential_prices", market, one_each, span, (), progress or self.progress)
         }
         return [
             {"resource_id": name, "location": location, "from": first, "to": last}

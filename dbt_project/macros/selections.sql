@@ -19,6 +19,15 @@
     list_distinct(list_filter(regexp_split_to_array({{ text }}, '[;,|\s]+'), lambda region: region != ''))
 {%- endmacro %}
 
+{# The list of locations whose prices a resource-day reads, from its row of `days` and of `parameters`. #}
+{% macro price_locations() -%}
+    list_concat(
+        [days.priced_at, parameters.pool_location],
+        [if(days.program = 'non_dispatchable_load', parameters.zonal_location, null)],
+        {{ regions_of('days.reserve_regions') }}
+    )
+{%- endmacro %}
+
 {# Each 5 minutes of some resources' day-ahead `hours`, with its reading and, in place of the hour's, its own price. #}
 {% macro real_time_intervals(hours) -%}
     select

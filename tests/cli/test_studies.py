@@ -50,7 +50,10 @@ def test_the_prudential_price_is_the_median_of_each_hours_higher_price(site):
         inputs.price("day_ahead", start, start + timedelta(hours=1), day_ahead)
         for k, price in enumerate(real_time):
             inputs.price("real_time", start + timedelta(minutes=5 * k), start + timedelta(minutes=5 * k + 5), price)
-    site.ingest(inputs)
+    namesake = Inputs("caiso").resource("PUMP", "participating_load")
+    for stage in ("day_ahead", "real_time"):
+        namesake.price(stage, "2025-07-14", "2025-07-16", 700)
+    site.ingest(inputs, namesake)
     rows = study(site.ledger, "prudential_prices", "ieso", [{"PRL"}], (date(2025, 7, 14), date(2025, 7, 15)))
-    # The last hour is incomplete. The rest give 5, 30 1/12, 40 and 50.
+    # The last hour is incomplete, and California's NODE is another place. The rest give 5, 30 1/12, 40 and 50.
     assert list(rows) == [{"location": "NODE", "hours": 4, "price": Decimal("35.04167")}]

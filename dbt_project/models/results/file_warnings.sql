@@ -23,10 +23,11 @@ days as (
 
 places as (
     select
-        resource_id,
-        trade_date,
-        unnest(list_concat([location, priced_at], {{ regions_of('reserve_regions') }})) as location
+        days.resource_id,
+        days.trade_date,
+        unnest(list_append({{ price_locations() }}, days.location)) as location
     from days
+    inner join {{ source('rules', 'parameters') }} as parameters using (market, trade_date)
     union
     select
         days.resource_id,
@@ -37,16 +38,6 @@ places as (
         on
             days.location = factors.location and days.day_start < factors.interval_end
             and days.day_end > factors.interval_start
-    union
-    select
-        days.resource_id,
-        days.trade_date,
-        case
-            when days.program = 'non_dispatchable_load' then parameters.zonal_location
-            else parameters.pool_location
-        end as location
-    from days
-    inner join {{ source('rules', 'parameters') }} as parameters using (market, trade_date)
 ),
 
 addresses as (

@@ -10,11 +10,7 @@ with days as (
         parameters.implausible_ratio,
         parameters.price_limit,
         parameters.tiny_ratio,
-        list_concat(
-            [days.priced_at, parameters.pool_location],
-            [if(days.program = 'non_dispatchable_load', parameters.zonal_location, null)],
-            {{ regions_of('days.reserve_regions') }}
-        ) as locations
+        {{ price_locations() }} as locations
     from {{ ref('stg_resource_days') }} as days
     inner join {{ source('rules', 'parameters') }} as parameters using (market, trade_date)
     where days.is_settled

@@ -1,12 +1,11 @@
--- One row per Ontario location: the median, over hours that have both, of the higher of the day-ahead LMP and the
--- mean real-time LMP. Prices stay twelve times over, so that the median is rounded only once.
+-- One row per location of the market studied: the median, over hours that have both, of the higher of the day-ahead
+-- LMP and the mean real-time LMP. Prices stay twelve times over, so that the median is rounded only once.
 with real_time as (
     select
         location,
         {{ hour_of('prices.interval_start') }} as interval_start,
         sum(price) as twelve_prices
     from ({{ energy_prices('real_time') }}) as prices
-    where market = 'ieso'
     group by all
     having count(*) = 12
 ),
@@ -18,7 +17,6 @@ stacks as (
         list_sort(list(greatest(real_time.twelve_prices, day_ahead.price * 12))) as stack
     from ({{ energy_prices('day_ahead') }}) as day_ahead
     inner join real_time using (location, interval_start)
-    where day_ahead.market = 'ieso'
     group by location
 )
 
