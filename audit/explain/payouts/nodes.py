@@ -7,6 +7,7 @@ from fractions import Fraction
 from gridtally.audit.explain.evidence import LINES, Evidence
 from gridtally.audit.explain.formula import rounded
 from gridtally.audit.explain.lookup import Row
+from gridtally.audit.explain.payouts.caps import cap_parts
 from gridtally.audit.explain.payouts.split import Part, split
 from gridtally.audit.explain.payouts.weights import MEANINGS, nominated, of_its_day, weighed
 from gridtally.audit.explain.trail import Trail
@@ -26,7 +27,7 @@ def payout_groups(trail: Trail, payout: Evidence) -> list[Node]:
         for table in (LINES, "payouts")
     )
     own = sorted((line for line in lines if line["charge"] == row["charge"]), key=lambda line: line["interval_start"])
-    amounts = _cap_parts(lines, row) if row["shared_by"] == "charges" else {row["charge"]: row["resource_amount"]}
+    amounts = cap_parts(lines) if row["shared_by"] == "charges" else {row["charge"]: row["resource_amount"]}
     by_charge = {each["charge"]: each for each in payouts}
     splits = [_split(trail, payout, by_charge[name], amount) for name, amount in amounts.items() if name in by_charge]
     site_amount = sum((amount for _, amount in splits), ZERO)
@@ -48,16 +49,6 @@ def _lines(payout: Evidence, lines: list[Row]) -> Node:
     ]
     label = f"The lines of {payout.row['resource_id']}, which add up to {sum(line['amount'] for line in lines)}"
     return cut_short(label, nodes, "lines", most=3)
-
-
-def _cap_parts(lines: list[Row], cap: Row) -> dict[str, Decimal]:
-    """As `aeso_cap_offsets` has it: the period's cap offsets all that the month's leaves, in proportion."""
-    charges = [line for line in lines if line["charge"] in ("availability_charge", "performance_charge", cap["charge"])]
-    credit = sum(line["amount"] for line in charges if (line["detail"] or "").startswith("period"))
-    charged = sum(line["amount"] for line in charges) - credit
-    availability = sum(line["amount"] for line in charges if line["charge"] == "availability_charge")
-    part = rounded(Fraction(credit) * Fraction(availability) / Fraction(charged or 1), 2)
-    return {"availability_charge": part, "performance_charge": cap["resource_amount"] - part}
 
 
 def _split(trail: Trail, payout: Evidence, shares: Row, amount: Decimal) -> tuple[Node, Decimal]:
