@@ -9,7 +9,7 @@ from gridtally.store.results.warehouse import refresh_warehouse
 from gridtally.store.workspace import FORMAT_VERSION, SETTINGS, Workspace
 
 SETTINGS_TEXT = f"""\
-# Settings for this workspace. Everything but the first line is optional: remove a # to use an example.
+# Settings for this workspace. All but format_version are optional: remove the #s to use an example.
 format_version = {FORMAT_VERSION}
 
 # A market of your own, for a utility's programme. Its clock and currency are fixed once it has rows.
@@ -17,6 +17,12 @@ format_version = {FORMAT_VERSION}
 # timezone = "America/New_York"
 # currency = "USD"
 # holidays = "nerc"
+
+# A programme or contract. Name it in the program column of resources.
+# [contracts.relief]
+# baseline_method = "nyiso_high_5_of_10"
+# energy_price = 1000  # For each MWh delivered.
+# capacity_price = 18000  # For each MW and month.
 
 # Override a rule parameter from a date on. `gridtally parameters` lists them all.
 # [parameters.aeso.over_performance_rate]
@@ -57,6 +63,10 @@ format_version = {FORMAT_VERSION}
 # market = "aeso"
 # key_env = "AESO_API_KEY"  # The environment variable that holds your key. Never write the key here.
 
+# Estimate short gaps in readings, in place of holding the day.
+# [gaps]
+# fill = true
+
 # The aggregator alone bears penalties, and customers share only in the rest.
 # [payouts]
 # customers_share_charges = false
@@ -67,7 +77,7 @@ format_version = {FORMAT_VERSION}
 # timezone = "America/Toronto"
 # since = 2025-07-01
 
-# Where an unattended run reports a failure, a hold or a refused file.
+# Where an unattended run reports a failure, money in doubt, a hold or a refused file.
 # [notify]
 # webhook = "https://chat.example.com/hooks/settlement"
 """
