@@ -23,7 +23,10 @@ def init(
         _make_example(root, example)
         return
     typer.echo(f"The workspace is ready in {gridtally.init(root).root}")
-    common.say("Fill in templates/resources.csv and the other tables that you need, then run `gridtally ingest` there.")
+    common.say(
+        "Put your files in inbox/, then run `gridtally ingest inbox` there. Start with resources.csv; "
+        "templates/ has the columns of each table."
+    )
 
 
 def _make_example(root: Path, name: str) -> None:
