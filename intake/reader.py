@@ -12,7 +12,7 @@ import pyarrow as pa
 
 from gridtally.intake.accounting.check import accounted
 from gridtally.intake.containers import delimited, formulas, json_records, last_line, limits
-from gridtally.intake.containers.archives import contents
+from gridtally.intake.containers.archives import WORKBOOK_STARTS, contents
 from gridtally.intake.containers.cells import Cells, Sheet
 from gridtally.intake.declared import route
 from gridtally.intake.declared.header import chosen_sheet
@@ -25,7 +25,6 @@ from gridtally.quality import input_gate
 from gridtally.quality.findings import Finding, Refusal
 from gridtally.quality.inputs import CHANNEL, INPUTS, RESOURCES, SITES
 
-_WORKBOOK = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 # Refusals of a sheet that is something else than readings, which need not stop the rest of its workbook.
 _NOT_READINGS = ("no_values", "no_times", "not_electricity", "looks_like_prices", "running_total")
 _PARQUET = b"PAR1"
@@ -61,7 +60,7 @@ def read(
 
 def _read(source: Source, member: Member) -> list[Reading]:
     data = contents(member)
-    if data.startswith(_WORKBOOK):
+    if data.startswith(WORKBOOK_STARTS):
         return _read_workbook(source, data)
     if data.startswith(_PARQUET):
         from gridtally.intake.containers import parquet
@@ -100,7 +99,7 @@ def reading_turn(member: Member, hints: Hints) -> int:
     source = Source(member.name, hints, {})
     try:
         start = contents(member, 2**16)
-        if start.startswith(_WORKBOOK):
+        if start.startswith(WORKBOOK_STARTS):
             from gridtally.intake.containers import workbook
 
             heads = [rows for _, rows in workbook.sheets(source, contents(member), limits.HEADER_ROWS)]

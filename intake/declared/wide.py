@@ -13,10 +13,9 @@ from gridtally.intake.declared.roles import Roles
 from gridtally.intake.declared.times import length_part, only
 from gridtally.intake.meters.utility import headings
 from gridtally.intake.meters.utility.header import NO_DAY
-from gridtally.intake.meters.utility.slots import CLOCK_TIME, ORDINAL, with_twelves_in_order
+from gridtally.intake.meters.utility.slots import CLOCK_TIME, ORDINAL, heading_times, with_twelves_in_order
 from gridtally.intake.meters.utility.when import Part
 from gridtally.intake.source import Source
-from gridtally.intake.values import dates
 from gridtally.intake.values.dates import DAY
 
 _MINUTES = {hours * 60 // minutes: minutes for minutes in (5, 10, 15, 30, 60) for hours in (24, 25)}
@@ -88,11 +87,7 @@ def _by_clock(source: Source, marks: list[list[str]], side: str) -> tuple[list[P
     if all(len(each) == 2 for each in marks):
         ends = Part("time", "end", "The heading", Cells.of([each[1] for each in marks]))
         return [Part("time", "start", "The heading", Cells.of(firsts)), ends], spare
-    times = [dates.time_of_day(mark) for mark in firsts]
-    walls = [time.wall for time in times if time]
-    if len(walls) < len(times):
-        raise source.refusal("bad_header", f"The heading {firsts[times.index(None)]!r} is not a time. Correct it.")
-    step = Counter(np.abs(np.diff(walls)).tolist()).most_common(1)[0][0]
+    walls, step = heading_times(source, firsts)
     shown = "start" if walls[0] == 0 and DAY not in walls else "end" if walls[-1] in (0, DAY) and walls[0] else ""
     if not (side or shown) or (side and shown and side != shown and walls[1] > walls[0]):
         remedy = f"They are {shown}s, so drop --stamp." if shown else "Give --stamp start or end."

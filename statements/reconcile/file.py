@@ -12,7 +12,7 @@ from typing import NoReturn
 import numpy as np
 
 from gridtally.intake.containers import delimited, limits
-from gridtally.intake.containers.archives import contents
+from gridtally.intake.containers.archives import WORKBOOK_STARTS, contents
 from gridtally.intake.containers.cells import Cells, Sheet, slug, tidy
 from gridtally.intake.layout import Layout
 from gridtally.intake.reading import Member
@@ -46,7 +46,6 @@ HEADINGS = {
     "line": "line",
 }
 _ORNAMENT = re.compile(r"_(?:cad|usd|dollars|field_\d+)(?=_|$)|_(?:id|name|number|no)$")
-_WORKBOOK = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _IESO_RECORD = re.compile(rb'(?:^|\r)[ "]*(?:DP|MP)[ "]*\|', re.MULTILINE | re.IGNORECASE)
 NO_HEADER = (
     "It is neither an IESO statement with DP records nor a table of lines. A table needs a header with an amount, "
@@ -65,7 +64,7 @@ class Page:
 
 def read_pages(source: Source, path: Path) -> list[Page]:
     data = contents(Member(source.name, path))
-    if data.startswith(_WORKBOOK):
+    if data.startswith(WORKBOOK_STARTS):
         pages = list(_workbook(source, data))
     else:
         data = delimited.as_utf8(source, data)

@@ -9,6 +9,7 @@ from datetime import date, datetime
 from typing import NamedTuple
 
 from gridtally.markets.clocks import Clock
+from gridtally.store.inputs.windows import merged
 
 Span = tuple[datetime, datetime]
 
@@ -82,13 +83,7 @@ def _outermost(periods: Iterable[Span]) -> list[Span]:
 
 
 def _joined(spans: Iterable[Span]) -> list[Span]:
-    joined: list[Span] = []
-    for start, end in sorted(span for span in spans if span[0] < span[1]):
-        if joined and start <= joined[-1][1]:
-            joined[-1] = (joined[-1][0], max(joined[-1][1], end))
-        else:
-            joined.append((start, end))
-    return joined
+    return merged(span for span in spans if span[0] < span[1])
 
 
 def _without(span: Span, holes: Sequence[Span]) -> list[Span]:

@@ -1,13 +1,14 @@
 """The headings of an export that has a column for each interval of the day."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 
 import numpy as np
 
 from gridtally.intake.containers.cells import slug
 from gridtally.intake.meters.utility.header import NO_DAY
+from gridtally.intake.source import Source
 from gridtally.intake.values import dates
 
 # A column's position, and the times or numbers in its heading.
@@ -55,3 +56,12 @@ def with_twelves_in_order(slots: Slots) -> Slots:
         mended.append(half[0] if letter.lower() == half[3].lower() else f"{half[1]}{half[2]}{letter}{half[4]}")
     marks = iter(mended)
     return [(position, [next(marks) for _ in written]) for position, written in slots]
+
+
+def heading_times(source: Source, marks: Sequence[str]) -> tuple[list[int], int]:
+    """Each heading's seconds from midnight, and the commonest step between them."""
+    times = [dates.time_of_day(mark) for mark in marks]
+    walls = [time.wall for time in times if time]
+    if len(walls) < len(times):
+        raise source.refusal("bad_header", f"The heading {marks[times.index(None)]!r} is not a time. Correct it.")
+    return walls, Counter(np.abs(np.diff(walls)).tolist()).most_common(1)[0][0]

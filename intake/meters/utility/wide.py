@@ -10,7 +10,14 @@ from gridtally.intake.containers import limits
 from gridtally.intake.containers.cells import Cells, slug
 from gridtally.intake.meters.utility import headings
 from gridtally.intake.meters.utility.sections import Sections
-from gridtally.intake.meters.utility.slots import FEWEST, Slots, grouped, runs_backwards, with_twelves_in_order
+from gridtally.intake.meters.utility.slots import (
+    FEWEST,
+    Slots,
+    grouped,
+    heading_times,
+    runs_backwards,
+    with_twelves_in_order,
+)
 from gridtally.intake.source import Source
 from gridtally.intake.values import dates
 
@@ -99,11 +106,7 @@ def _timing(source: Source, name: str, slots: Slots) -> dict[str, list[str]]:
         firsts = [mark.zfill(4) for mark in firsts]
     elif all(len(marks) == 2 for _, marks in slots):
         return {"start time": firsts, "end time": [marks[1] for _, marks in slots]}
-    times = [dates.time_of_day(mark) for mark in firsts]
-    walls = [time.wall for time in times if time]
-    if len(walls) < len(times):
-        raise source.refusal("bad_header", f"The heading {firsts[times.index(None)]!r} is not a time. Correct it.")
-    step = Counter(np.abs(np.diff(walls)).tolist()).most_common(1)[0][0]
+    walls, step = heading_times(source, firsts)
     ends = dates.DAY in walls or (walls[0] != 0 and (0 in walls or walls[0] == step))
     said = "end" if ends else "start" if walls[0] == 0 else ""
     if not ends and (headings.END.search(name) or source.hints.stamp == "end"):
