@@ -15,8 +15,9 @@ def run_records(ledger: Ledger) -> Iterator[dict[str, Any]]:
         manifest = run.manifest
         files = [*manifest.sources, *(sources[source_id] for source_id in manifest.withdrawn)]
         record = manifest.model_dump(
-            mode="json", include={"sequence", "run_id", "kind", "published_at", "dagster_run_id", "days", "details"}
+            mode="json", include={"sequence", "run_id", "kind", "published_at", "dagster_run_id", "details"}
         )
+        record["days"] = [day.model_dump(mode="json", exclude_none=True) for day in manifest.days]
         record["files"] = [
             source.model_dump(include={"file", "file_hash", "table", "rows", "refused"})
             | {"withdrawn": source.source_id in ledger.withdrawn}
@@ -34,7 +35,8 @@ def _summary(record: dict[str, Any]) -> str:
         first, last = (pick(day["trade_date"] for day in days) for pick in (min, max))
         settled, held, changed = (sum(day[name] for day in days) for name in ("settled", "held", "changed"))
         span = first if first == last else f"{first} to {last}"
-        return f"{span}: {settled:,} settled, {held:,} held, {counted(changed, 'new version')}"
+        carried = ", with other resources' rows carried" * any("resources" in day for day in days)
+        return f"{span}: {settled:,} settled, {held:,} held, {counted(changed, 'new version')}{carried}"
     names = list(
         dict.fromkeys(
             f"{file['file']} ({file['file_hash'][:12]}{', refused' * file['refused']}{', replaced' * file['replaced']})"

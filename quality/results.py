@@ -4,7 +4,7 @@ from gridtally.quality.columns import RESOURCE_ID, SPAN, Column, Kind, Table, op
 from gridtally.quality.inputs import MARKET
 
 TRADE_DATE = Column("trade_date", Kind.DATE, "The trade day, on the market's clock.")
-RUN_ID = Column("run_id", Kind.TEXT, "The run that published this version.")
+RUN_ID = Column("run_id", Kind.TEXT, "The run that calculated and stored this row.")
 PARTICIPANT_ID = Column("participant_id", Kind.TEXT, "Who is paid or charged.")
 RULE_STATUS = Column(
     "rule_status",

@@ -19,7 +19,7 @@ CENTS = Fraction(5, 100)  # The lines are rounded one by one.
 def settled(tmp_path_factory):
     """One run serves all four, each with its resource and sites renamed."""
     folder = tmp_path_factory.mktemp("examples")
-    site = Site(folder, "".join(Example.named(name).settings.replace("format_version = 2", "") for name in NAMES))
+    site = Site(folder, "".join(Example.named(name).settings.replace("format_version = 3", "") for name in NAMES))
     for name in NAMES:
         Example.named(name).write(folder / name)
         for path in list((folder / name).iterdir()):

@@ -20,7 +20,11 @@ OF_SITES = ("estimates", "site_performance", "payouts")
 
 
 class Settlement(Record):
-    """A run that holds some of the statement's days. `sources` are those it saw, each superseding those before."""
+    """A run that holds some of the statement's days. `sources` are those it saw, each superseding those before.
+
+    Those give all of its days' lines, even the ones that it carried. `carried_from` has the hash of the manifest of
+    each earlier run that wrote such a line.
+    """
 
     run_id: str
     manifest_sha256: str
@@ -28,6 +32,7 @@ class Settlement(Record):
     rules: str
     days: list[MarketDay]
     sources: list[int]
+    carried_from: dict[str, str] | None = None
 
 
 class Index(Record):

@@ -21,6 +21,7 @@ from gridtally.store.files import sha256
 from gridtally.store.ledger.manifest import MarketDay, Source
 from gridtally.store.ledger.runs import RESTORE, RULES, Ledger, Run
 from gridtally.store.results.export import HOMES, order_of, write_file
+from gridtally.store.small_tables import values
 from gridtally.store.sql import listed, literal, no_rows, scalar
 
 ASSESSED = ("baselines", "baseline_days", "availability", "performance", "workings", *form.OF_SITES)
@@ -144,6 +145,10 @@ class _Packer:
                 self._add(names[part.path], run.path(part, checked=True))
         packed = {source.source_id for source in sources}
         seen = self.lookup.after(self.lookup.inputs_seen_by(run)).sources
+        writers = self.connection.sql(f"""
+            select distinct run_id from lines semi join {values(days)} as days (market, trade_date)
+            using (market, trade_date) where run_id != {literal(run.id)} order by run_id
+        """).fetchall()
         return form.Settlement(
             run_id=run.id,
             manifest_sha256=run.hash,
@@ -151,6 +156,7 @@ class _Packer:
             rules=names[RULES],
             days=days,
             sources=[source.source_id for source in seen if source.source_id in packed],
+            carried_from={name: self.lookup.runs[name].hash for (name,) in writers} or None,
         )
 
     def _add_table(self, name: str, rows: str, order: str) -> None:
