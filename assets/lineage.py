@@ -2,8 +2,7 @@
 
 import dagster as dg
 
-from gridtally.assets.metadata import FILES, LINEAGE, SCHEMA, stored
-from gridtally.assets.models import RUN_INPUTS
+from gridtally.assets.metadata import FILES, LINEAGE, RUN_INPUTS, SCHEMA, stored
 from gridtally.audit.lineage.model_columns import STORED_AS, described
 from gridtally.quality.inputs import ROW
 

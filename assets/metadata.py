@@ -9,6 +9,7 @@ from gridtally.quality.findings import SHOWN
 
 FEEDS = dg.AssetKey("feeds")
 FILES = dg.AssetKey("files")
+RUN_INPUTS = dg.AssetKey("run_inputs")
 ROW_COUNT = "dagster/row_count"
 SCHEMA = "dagster/column_schema"
 LINEAGE = "dagster/column_lineage"

@@ -1,59 +1,32 @@
-"""Each dbt model as a Dagster asset."""
+"""Each dbt model as a Dagster asset. dagster-dbt's specs are kept, since importing it imports much of dbt."""
 
-from collections.abc import Mapping
+from importlib import metadata
+from pathlib import Path
 from typing import Any
 
 import dagster as dg
-from dagster_dbt import DagsterDbtTranslator, DagsterDbtTranslatorSettings, build_dbt_asset_specs
 
-from gridtally.assets.metadata import FILES, SCHEMA, column_schema, stored
-from gridtally.assets.stages import MARKET_TAG, before_their_readers
-from gridtally.dbt_project.project import Stage, models, parsed
+from gridtally.assets.metadata import SCHEMA, column_schema
+from gridtally.dbt_project.kept import kept
+from gridtally.dbt_project.project import Stage, models
 from gridtally.quality.results import RESULTS
 
-RUN_INPUTS = dg.AssetKey("run_inputs")
-
-
-class Translator(DagsterDbtTranslator):
-    def get_asset_key(self, dbt_resource_props: Mapping[str, Any]) -> dg.AssetKey:
-        """A source is a stored input, or the calendar and rules that `run_inputs` supplies."""
-        if dbt_resource_props["resource_type"] != "source":
-            return dg.AssetKey(dbt_resource_props["name"])
-        if dbt_resource_props["source_name"] == "rules":
-            return RUN_INPUTS
-        table = dbt_resource_props["config"].get("meta", {}).get("stored_as", dbt_resource_props["name"])
-        return FILES if table == "files" else stored(table)
-
-    def get_description(self, dbt_resource_props: Mapping[str, Any]) -> str:
-        if dbt_resource_props["resource_type"] == "source":
-            return super().get_description(dbt_resource_props)
-        model = models()[dbt_resource_props["name"]]
-        description = RESULTS[model.name].description + " " if model.name in RESULTS else ""
-        return f"{description}{model.description}\n\n```sql\n{model.sql}\n```"
-
-    def get_group_name(self, dbt_resource_props: Mapping[str, Any]) -> str:
-        """The latest stage that the model can be in."""
-        if dbt_resource_props["resource_type"] != "model":
-            return "inputs"
-        folder, model = dbt_resource_props["fqn"][1], models()[dbt_resource_props["name"]]
-        if folder in ("staging", "baselines"):
-            return str(folder)
-        if model.stage == "assessment":
-            return "assessment"
-        return "settlement" if model.market else "results"
-
-    def get_tags(self, dbt_resource_props: Mapping[str, Any]) -> Mapping[str, str]:
-        model = models().get(dbt_resource_props["name"]) if dbt_resource_props["resource_type"] == "model" else None
-        return {MARKET_TAG: model.market} if model and model.market else {}
+CODE = [Path(__file__).with_name(f"{name}.py") for name in ("dbt_translator", "metadata", "stages")]
 
 
 def model_specs(partitions: dg.PartitionsDefinition) -> dict[Stage, list[dg.AssetSpec]]:
     by_stage: dict[Stage, list[dg.AssetSpec]] = {}
-    translator = Translator(DagsterDbtTranslatorSettings(enable_duplicate_source_asset_keys=True))
-    specs = build_dbt_asset_specs(manifest=parsed() / "manifest.json", dagster_dbt_translator=translator)
-    for spec in before_their_readers(specs):
-        name = spec.key.path[-1]
-        metadata = {SCHEMA: column_schema(RESULTS[name].columns)} if name in RESULTS else {}
-        described = spec.replace_attributes(partitions_def=partitions, metadata=metadata, skippable=True)
+    for spec in kept("assets", metadata.version("dagster-dbt"), CODE, _translated):
+        name, spec["deps"] = spec["key"][-1], list(map(dg.AssetKey, spec["deps"]))
+        if table := RESULTS.get(name):
+            spec["description"] = f"{table.description} {spec['description']}"
+            spec["metadata"] = {SCHEMA: column_schema(table.columns)}
+        described = dg.AssetSpec(**spec, partitions_def=partitions, skippable=True)
         by_stage.setdefault(models()[name].stage, []).append(described)
     return by_stage
+
+
+def _translated() -> list[dict[str, Any]]:
+    from gridtally.assets.dbt_translator import translated
+
+    return translated()

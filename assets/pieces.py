@@ -1,12 +1,16 @@
-"""A settlement that is calculated in pieces: the shards of a cluster, or the rest beside a resource's trouble."""
+"""A settlement is calculated in pieces, each in a database of its own: here, in a worker process or on a cluster.
+
+A piece gives a report after each step, so a Dagster step waits only for its own part of the work.
+"""
 
 import shutil
 import tempfile
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Generator, Iterable
 from contextlib import closing
 from dataclasses import dataclass, field, replace
+from enum import IntEnum, auto
 from pathlib import Path
-from typing import TypeVar
 
 from gridtally.assets.shard import Shard, Work
 from gridtally.dbt_project.calculation import Built
@@ -16,61 +20,107 @@ from gridtally.quality.result_gate import Fault
 from gridtally.store.calculation.set_aside import write_held
 from gridtally.store.ledger.manifest import Part
 
-Result = TypeVar("Result")
+
+class Done(IntEnum):
+    NOTHING = auto()
+    LOAD = auto()
+    ASSESSMENT = auto()
+    FIRST_GATE = auto()
+    SETTLEMENT = auto()
+    OPTIMISER = auto()
+    ALL = auto()
 
 
 @dataclass
 class Report:
-    """What one shard's steps gave. A shard stops at the first gate that fails."""
+    """What one piece's steps have given so far. A piece stops at the first gate that fails."""
 
     folder: Path
-    file_hashes: set[str]
+    done: Done = Done.NOTHING
+    file_hashes: set[str] = field(default_factory=set)
     built: dict[str, dict[str, Built]] = field(default_factory=dict)
     assessment_faults: list[Fault] = field(default_factory=list)
     optimised: int = 0
     parts: list[Part] = field(default_factory=list)
     result_faults: list[Fault] = field(default_factory=list)
+    is_troubled: bool = False
 
 
-def settle_piece(work: Work) -> Report:
+Reports = Generator[Report, None, None]
+
+
+def settle_piece(work: Work) -> Reports:
     """Takes some work through every step and gate, in a new folder beside the run's."""
     folder = _new_folder(work)
-    work = replace(work, folder=folder / "results")
+    report = Report(folder / "results")
     try:
-        with closing(Shard(work, folder / "scratch")) as shard:
-            report = Report(work.folder, shard.load())
+        with closing(Shard(replace(work, folder=report.folder), folder / "scratch")) as shard:
+            report.file_hashes = shard.load()
+            yield replace(report, done=Done.LOAD)
             report.built["assessment"] = shard.build("assessment")
+            yield replace(report, done=Done.ASSESSMENT)
             report.assessment_faults = shard.check_assessment()
             if not report.assessment_faults:
+                yield replace(report, done=Done.FIRST_GATE)
                 report.built["settlement"] = shard.build("settlement")
+                yield replace(report, done=Done.SETTLEMENT)
                 report.optimised = shard.optimise()
+                yield replace(report, done=Done.OPTIMISER)
                 report.parts = shard.write()
                 report.result_faults = shard.check_results()
     finally:
         shutil.rmtree(folder / "scratch", ignore_errors=True)
-    return report
+    yield replace(report, done=Done.ALL)
 
 
-def around_trouble(work: Work) -> list[Report]:
-    """Work that has failed, without the resource-days that made it fail. Nothing, if no few are to blame."""
+def settle_guarded(work: Work) -> Reports:
+    """As `settle_piece`. If that fails on a few resources' inputs, they are held and the rest start again."""
+    troubled = Report(work.folder, is_troubled=True)
+    try:
+        with closing(settle_piece(work)) as reports:
+            for report in reports:
+                if report.assessment_faults or report.result_faults:
+                    break
+                yield report
+            else:
+                return
+    except Exception as error:
+        if not cause_in_values(error):
+            raise
+        yield troubled
+        if not (rest := around_trouble(work)):
+            raise
+        yield rest
+    else:
+        yield troubled
+        yield around_trouble(work) or report
+
+
+def around_trouble(work: Work) -> Report | None:
+    """Work that has failed, without the resource-days that made it fail. None, if no few are to blame."""
     folder = _new_folder(work)
     division = divide(work.ledger, work.rules, work.days, work.resources, folder)
     if not division:
-        return []
+        return None
     hashes = {source.file_hash for source in work.ledger.sources if source.rows}
-    held = Report(folder, hashes, parts=write_held(work.ledger, division.held, folder, work.run_id))
-    return [*(settle_piece(replace(work, days=days, resources=names)) for days, names in division.pieces), held]
+    held = Report(folder, Done.ALL, hashes, parts=write_held(work.ledger, division.held, folder, work.run_id))
+    rest = [finished(settle_piece(replace(work, days=days, resources=names))) for days, names in division.pieces]
+    whole = Pieces(replace(work, folder=folder / "results"), [[report] for report in (*rest, held)])
+    return Report(
+        whole.work.folder,
+        Done.ALL,
+        whole.load(),
+        {"assessment": whole.build("assessment"), "settlement": whole.build("settlement")},
+        whole.check_assessment(),
+        whole.optimise(),
+        whole.write(),
+        [fault for report in rest for fault in report.result_faults],
+    )
 
 
-def settle_whole(work: Work) -> list[Report]:
-    """In one piece if that can be done."""
-    try:
-        report = settle_piece(work)
-    except Exception as error:
-        if reports := cause_in_values(error) and around_trouble(work):
-            return reports
-        raise
-    return (around_trouble(work) if report.assessment_faults or report.result_faults else []) or [report]
+def finished(reports: Iterable[Report]) -> Report:
+    *_, last = reports
+    return last
 
 
 def _new_folder(work: Work) -> Path:
@@ -78,34 +128,42 @@ def _new_folder(work: Work) -> Path:
 
 
 class Pieces:
-    """The same steps as a `Shard` has, for work that is already done. They report what each piece found."""
+    """The same steps as a `Shard` has. Each waits until every piece has come that far, and adds up their reports."""
 
-    def __init__(self, work: Work, reports: list[Report]) -> None:
-        self.work, self.reports = work, reports
+    def __init__(
+        self, work: Work, pieces: Iterable[Iterable[Report]], progress: Callable[[str], None] = lambda _: None
+    ) -> None:
+        self.work, self.progress = work, progress
+        self._coming = [iter(piece) for piece in pieces]
+        self._reports = [Report(work.folder) for _ in self._coming]
 
     def load(self) -> set[str]:
-        return {file_hash for report in self.reports for file_hash in report.file_hashes}
+        """The hashes of the originals that it reads. Ask again at the end: work that is divided may read more."""
+        return {file_hash for report in self._after(Done.LOAD) for file_hash in report.file_hashes}
 
     def build(self, stage: Stage) -> dict[str, Built]:
         total: dict[str, Built] = {}
-        for name, built in (item for report in self.reports for item in report.built.get(stage, {}).items()):
-            before = total.get(name, Built(0, 0))
-            rows = None if built.rows is None else built.rows + (before.rows or 0)
-            total[name] = Built(built.seconds + before.seconds, rows)
+        for report in self._after(Done.ASSESSMENT if stage == "assessment" else Done.SETTLEMENT):
+            for name, built in report.built.get(stage, {}).items():
+                before = total.get(name, Built(0, 0))
+                rows = None if built.rows is None or before.rows is None else built.rows + before.rows
+                total[name] = Built(built.seconds + before.seconds, rows)
         return total
 
     def check_assessment(self) -> list[Fault]:
-        return [fault for report in self.reports for fault in report.assessment_faults]
+        return [fault for report in self._after(Done.FIRST_GATE) for fault in report.assessment_faults]
 
     def optimise(self) -> int:
-        return sum(report.optimised for report in self.reports)
+        return sum(report.optimised for report in self._after(Done.OPTIMISER))
 
     def write(self) -> list[Part]:
-        """Moves each piece's files into the run's folder, under names that tell them apart."""
-        parts = []
-        for n, report in enumerate(self.reports):
+        """Moves each piece's files into the run's folder. Pieces that share a day number their files."""
+        reports, parts = self._after(Done.ALL), []
+        sharing = Counter(day for each in reports for day in {(part.market, part.trade_date) for part in each.parts})
+        for n, report in enumerate(reports):
             for part in report.parts:
-                path = part.path.replace(".parquet", f".shard{n}.parquet")
+                is_shared = sharing[part.market, part.trade_date] > 1
+                path = part.path.replace(".parquet", f".shard{n}.parquet") if is_shared else part.path
                 (self.work.folder / path).parent.mkdir(parents=True, exist_ok=True)
                 (report.folder / part.path).rename(self.work.folder / path)
                 parts.append(part.model_copy(update={"path": path}))
@@ -113,65 +171,17 @@ class Pieces:
 
     def check_results(self) -> list[Fault]:
         """A piece that was divided late may have stopped at the first gate, and then has no results."""
-        return [fault for report in self.reports for fault in report.assessment_faults + report.result_faults]
+        return [fault for report in self._after(Done.ALL) for fault in report.assessment_faults + report.result_faults]
 
     def close(self) -> None:
-        self.reports = []
+        for piece in self._coming:
+            if isinstance(piece, Generator):
+                piece.close()
 
-
-class Guarded:
-    """The steps of one `Shard`. If one fails on some resources' inputs, the rest come from pieces without them."""
-
-    def __init__(self, work: Work, scratch: Path, progress: Callable[[str], None] = lambda _: None) -> None:
-        self.work, self.progress = work, progress
-        self.steps: Shard | Pieces = Shard(work, scratch)
-        self._faults: list[Fault] = []
-        self.file_hashes: set[str] = set()
-
-    def load(self) -> set[str]:
-        """The set grows if the work is later divided."""
-        self.file_hashes |= self._step(lambda: self.steps.load())
-        return self.file_hashes
-
-    def build(self, stage: Stage) -> dict[str, Built]:
-        return self._step(lambda: self.steps.build(stage))
-
-    def check_assessment(self) -> list[Fault]:
-        faults = self._step(lambda: self.steps.check_assessment())
-        return self.steps.check_assessment() if faults and self._divided() else faults
-
-    def optimise(self) -> int:
-        return self._step(lambda: self.steps.optimise())
-
-    def write(self) -> list[Part]:
-        """Also runs the last gate, since the files are written anew if that leads to dividing the work."""
-        parts = self._step(lambda: self.steps.write())
-        self._faults = self.steps.check_results()
-        if self._faults and self._divided():
-            parts, self._faults = self.steps.write(), self.steps.check_results()
-        return parts
-
-    def check_results(self) -> list[Fault]:
-        return self._faults
-
-    def close(self) -> None:
-        self.steps.close()
-
-    def _step(self, step: Callable[[], Result]) -> Result:
-        try:
-            return step()
-        except Exception as error:
-            if cause_in_values(error) and self._divided():
-                return step()
-            raise
-
-    def _divided(self) -> bool:
-        if isinstance(self.steps, Pieces):
-            return False
-        self.progress("  the calculation failed; looking for the resources whose inputs stop it")
-        self.steps.close()
-        if reports := around_trouble(self.work):
-            shutil.rmtree(self.work.folder, ignore_errors=True)
-            self.steps = Pieces(self.work, reports)
-            self.file_hashes |= self.steps.load()
-        return bool(reports)
+    def _after(self, step: Done) -> list[Report]:
+        for n, piece in enumerate(self._coming):
+            while self._reports[n].done < step:
+                self._reports[n] = next(piece)
+                if self._reports[n].is_troubled:
+                    self.progress("  the calculation failed; looking for the resources whose inputs stop it")
+        return self._reports

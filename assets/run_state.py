@@ -12,6 +12,7 @@ from gridtally.quality.progress import Progress, for_listener
 from gridtally.store.workspace import Workspace
 
 KEY = "gridtally_run"
+BEGUN = "begun"
 
 
 @dataclass
@@ -45,11 +46,13 @@ class RunResources:
     """Gives each run its own `RunState`. The workspace is opened anew, so changed settings need no restart.
 
     Progress goes to the run's log unless a launcher wants it, and a launcher finds the outcome in `last`.
+    In `begun` it may hand the next run a calculation that is already under way.
     """
 
     root: Path
     progress: Progress | None = None
     last: RunState | None = None
+    begun: object = None
 
     def resources(self) -> dict[str, dg.ResourceDefinition]:
         @dg.resource(description="The workspace, and a scratch folder that lasts for one run.")
@@ -59,6 +62,8 @@ class RunResources:
             with workspace.alive(run_id), workspace.scratch() as scratch, ExitStack() as closing:
                 progress = self.progress or for_listener(dg.get_dagster_logger().info)
                 self.last = RunState(workspace, scratch, progress, closing)
+                if self.begun:
+                    self.last.put(BEGUN, self.begun)
                 yield self.last
 
         return {KEY: run_state}

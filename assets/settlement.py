@@ -1,26 +1,27 @@
 """From stored inputs to a published run, partitioned by trade day. A range of days is one run."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import closing
 from datetime import date
 from graphlib import TopologicalSorter
 from typing import Any
 
 import dagster as dg
 
-from gridtally.assets.cluster import Cluster
-from gridtally.assets.metadata import ROW_COUNT, SCHEMA, column_schema, gate_result, stored
-from gridtally.assets.models import RUN_INPUTS, model_specs
-from gridtally.assets.pieces import Guarded
-from gridtally.assets.run_state import KEY, RunState
+from gridtally.assets.backlog import Backlog
+from gridtally.assets.metadata import ROW_COUNT, RUN_INPUTS, SCHEMA, column_schema, gate_result, stored
+from gridtally.assets.models import model_specs
+from gridtally.assets.pieces import Pieces
+from gridtally.assets.run_state import BEGUN, KEY, RunState
 from gridtally.assets.shard import Work
 from gridtally.assets.stages import MARKET_TAG
 from gridtally.dbt_project.project import Stage
 from gridtally.optimiser.tables import MARKET
 from gridtally.quality.inputs import INPUTS
+from gridtally.quality.progress import SETTLING, Step
 from gridtally.quality.result_gate import ASSESSMENTS
 from gridtally.quality.results import OPTIMAL_SCHEDULES, RESULTS
 from gridtally.store.calculation.plan import registered_days
-from gridtally.store.ledger.publish import new_run_id
 from gridtally.store.ledger.runs import Ledger
 
 STAGED = dg.AssetKey("staged_results")
@@ -70,28 +71,18 @@ def settlement_assets(partitions: dg.PartitionsDefinition, days_per_run: int) ->
     def run_inputs(context: dg.AssetExecutionContext) -> dg.MaterializeResult:
         """The run's own DuckDB file, with the inputs in force, the calendar and the dated rules."""
         state: RunState = context.resources.gridtally_run
-        config, ledger = context.op_execution_context.op_config, Ledger.load(state.workspace)
-        first, last = map(date.fromisoformat, context.partition_key_range)
-        registered = registered_days(ledger, first, last)
-        days = tuple(key for key in registered if not config["only"] or f"{key[0]} {key[1]}" in config["only"])
-        if not days:
-            raise dg.Failure(f"No resource is registered from {first} to {last}. Ingest a resources table first.")
-        work = Work(ledger, state.workspace.rules, days, new_run_id(), state.scratch / "run", reuse=not config["force"])
-        address = config["scheduler"]
-        steps = Cluster(work, address, state.progress) if address else Guarded(work, state.scratch, state.progress)
-        state.closing.callback(steps.close)
-        state.put("input_hashes", steps.load())
+        config = context.op_execution_context.op_config
+        steps = state.take(BEGUN) if state.has(BEGUN) else _begun(state, config, context.partition_key_range)
+        steps.load()
         state.put("run_inputs", steps)
         state.put("report_skipped", config["report_skipped"])
-        return dg.MaterializeResult(
-            metadata={"resource_days": sum(registered[key] for key in days), "run": work.run_id}
-        )
+        return dg.MaterializeResult(metadata={"market_days": len(steps.work.days), "run": steps.work.run_id})
 
     @dg.multi_asset(specs=specs["assessment"], check_specs=SETTLEMENT_GATES, can_subset=True, **common)
     def assessment_models(context: dg.AssetExecutionContext) -> Any:
         state: RunState = context.resources.gridtally_run
         steps = state.take("run_inputs")
-        state.progress("  baselines, availability and performance")
+        state.progress(Step("  baselines, availability and performance", SETTLING, 10, 100))
         yield from _built(context, steps, "assessment", awaited)
         state.faults = faults = steps.check_assessment()
         if not faults:
@@ -104,7 +95,7 @@ def settlement_assets(partitions: dg.PartitionsDefinition, days_per_run: int) ->
     def settlement_models(context: dg.AssetExecutionContext) -> Any:
         state: RunState = context.resources.gridtally_run
         steps = state.take("settlement_gate")
-        state.progress("  settlement")
+        state.progress(Step("  settlement", SETTLING, 60, 100))
         yield from _built(context, steps, "settlement", awaited)
         state.put("settlement_lines", steps)
 
@@ -128,7 +119,7 @@ def settlement_assets(partitions: dg.PartitionsDefinition, days_per_run: int) ->
         """Every result table as Parquet, by market and trade day, where no reader can see it yet."""
         state: RunState = context.resources.gridtally_run
         steps = state.take("optimal_schedules")
-        state.progress("  writing and checking the results")
+        state.progress(Step("  writing and checking the results", SETTLING, 75, 100))
         parts = steps.write()
         state.faults = faults = steps.check_results()
         if not faults:
@@ -143,8 +134,7 @@ def settlement_assets(partitions: dg.PartitionsDefinition, days_per_run: int) ->
         state: RunState = context.resources.gridtally_run
         parts, steps = state.take("publish_gate"), state.take("run_inputs")
         work: Work = steps.work
-        steps.close()
-        run = work.publish(parts, state.take("input_hashes"), context.run.run_id)
+        run = work.publish(parts, steps.load(), context.run.run_id)
         days = run.manifest.days if run else ()
         return dg.MaterializeResult(
             metadata={
@@ -158,8 +148,22 @@ def settlement_assets(partitions: dg.PartitionsDefinition, days_per_run: int) ->
     return [run_inputs, assessment_models, settlement_models, optimal_schedules, staged_results, published_run]
 
 
+def _begun(state: RunState, config: Mapping[str, Any], partitions: dg.PartitionKeyRange) -> Pieces:
+    """For a run that was launched in Dagster. The commands begin theirs ahead."""
+    ledger = Ledger.load(state.workspace)
+    first, last = map(date.fromisoformat, partitions)
+    only = set(config["only"])
+    registered = registered_days(ledger, first, last).items()
+    days = {(market, day): count for (market, day), count in registered if not only or f"{market} {day}" in only}
+    if not days:
+        raise dg.Failure(f"No resource is registered from {first} to {last}. Ingest a resources table first.")
+    backlog = Backlog(ledger, days, state.scratch, config["force"], config["scheduler"], state.progress)
+    state.closing.callback(backlog.close)
+    return state.closing.enter_context(closing(backlog.begin(list(days))))
+
+
 def _built(
-    context: dg.AssetExecutionContext, steps: Guarded | Cluster, stage: Stage, awaited: set[dg.AssetKey]
+    context: dg.AssetExecutionContext, steps: Pieces, stage: Stage, awaited: set[dg.AssetKey]
 ) -> Iterator[dg.MaterializeResult]:
     """Builds the stage for the markets that have resources, and reports each selected model after those it reads."""
     built, report_skipped = steps.build(stage), context.resources.gridtally_run.take("report_skipped")

@@ -16,7 +16,7 @@ from gridtally.quality.results import RESULTS
 from gridtally.store.calculation.database import load_scratch
 from gridtally.store.ledger.manifest import MarketDay, Part
 from gridtally.store.ledger.runs import Ledger
-from gridtally.store.results.writing import write_result
+from gridtally.store.results.result_files import write_result
 from gridtally.store.sql import connect, parquet
 
 

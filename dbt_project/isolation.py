@@ -50,7 +50,7 @@ def cause_in_values(error: Exception) -> str | None:
 def divide(
     ledger: Ledger, rules: Rules, days: Sequence[MarketDay], resources: Collection[str] | None, scratch: Path
 ) -> Division | None:
-    """None if the failure cannot be pinned on a few resources. A gate that most of them fail has found our fault."""
+    """None if the failure cannot be pinned on a few resources. A gate that most of all fail has found our fault."""
     trials = _Trials(ledger, rules, days, scratch / "trial")
     groups = families(ledger, {market for market, _ in days})
     everyone = [frozenset(group) for group in groups if resources is None or not group.isdisjoint(resources)]
@@ -60,7 +60,7 @@ def divide(
     found = _halving(everyone, lambda some: trials.failure(some, dates))
     troubled = dict(islice(found, MOST_FAMILIES + 1))
     at_gates = sum(cause.startswith(AT_GATE) for cause in troubled.values())
-    if not troubled or len(troubled) > MOST_FAMILIES or 2 * at_gates > len(everyone):
+    if not troubled or len(troubled) > MOST_FAMILIES or 2 * at_gates > len(families(ledger, set(ledger.markets))):
         return None
     held: dict[tuple[str, date], str] = {}
     by_days: dict[tuple[MarketDay, ...], frozenset[str]] = {

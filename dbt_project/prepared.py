@@ -1,10 +1,7 @@
 """The models as dbt compiles them for some markets, kept in the cache, and which of them have nothing to read."""
 
-import hashlib
-import json
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -13,9 +10,11 @@ import duckdb
 
 from gridtally.dbt_project import needs, runner
 from gridtally.dbt_project.files import market_models
-from gridtally.dbt_project.project import STAGES, models_of, parsed
+from gridtally.dbt_project.kept import kept
+from gridtally.dbt_project.project import STAGES, models_of
 from gridtally.store.sql import Connection, connect, literal, quoted
 
+CODE = (Path(__file__), Path(needs.__file__))
 Columns = list[tuple[str, str]]
 
 
@@ -40,8 +39,8 @@ def prepare(connection: Connection, markets: Collection[str]) -> dict[str, Prepa
     """).fetchall()
     gathered = market_models(markets)
     try:
-        sql = _kept("compiled", gathered, lambda: _compile(markets))
-        studied = _kept("studied", f"{gathered} {found} {duckdb.__version__}", lambda: _study(sql, dict(found)))
+        sql = kept("compiled", gathered, CODE, lambda: _compile(markets))
+        studied = kept("studied", f"{gathered} {found} {duckdb.__version__}", CODE, lambda: _study(sql, dict(found)))
     except (runner.ModelError, duckdb.Error):
         return {}
     return {name: Prepared(text, **studied[name]) for name, text in sql.items()}
@@ -98,17 +97,3 @@ def _study(sql: Mapping[str, str], sources: Mapping[str, Columns]) -> dict[str, 
             studied[name] = {"columns": columns, "needs": sorted(map(sorted, needs.needs_of(mirror, query)))}
             create_empty(mirror, [(name, columns)])
     return studied
-
-
-def _kept(kind: str, key: str, make: Callable[[], Any]) -> Any:
-    path = parsed() / f"{kind}-{hashlib.sha256(f'{key} {_code()}'.encode()).hexdigest()[:24]}.json"
-    if not path.exists():
-        with TemporaryDirectory(dir=path.parent) as folder:
-            Path(folder, path.name).write_text(json.dumps(make()), "utf-8")
-            Path(folder, path.name).replace(path)
-    return json.loads(path.read_text("utf-8"))
-
-
-@cache
-def _code() -> str:
-    return "".join(Path(file).read_text("utf-8") for file in (__file__, needs.__file__))

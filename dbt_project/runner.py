@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 from functools import cache
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ from gridtally.dbt_project.files import market_models
 from gridtally.dbt_project.invocation import ModelError, import_dbt, invoke
 from gridtally.dbt_project.project import parsed
 
-__all__ = ["ModelError", "build", "build_compiled", "compiled", "invoke", "load_manifest"]
+__all__ = ["ModelError", "build", "build_compiled", "compiled", "invoke", "load_manifest", "warm_up"]
 
 # All that dbt calls to build a compiled model. It sets up every macro that it is given, twice for each model.
 BUILDING = re.compile(
@@ -33,6 +34,13 @@ def load_manifest() -> Any:
     manifest = Manifest.from_msgpack(_packed_manifest(), decoder=extended_mashumuro_decoder)
     manifest.build_flat_graph()
     return manifest
+
+
+def warm_up() -> None:
+    """Does ahead of time what the first build would wait for."""
+    _project()
+    for name in ("dbt.adapters.duckdb", "dbt.task.run"):
+        import_module(name)
 
 
 def compiled(names: Collection[str], markets: Collection[str], database: Path) -> dict[str, str]:

@@ -34,7 +34,7 @@ def workspace_definitions(root: Path) -> dg.Definitions:
     workspace = Workspace.open(root)
     days_per_run = min(max(chunk_size() // max(len(resource_markets(workspace)), 1), 1), MOST_DAYS_PER_RUN)
     resources = RunResources(workspace.root)
-    settling = with_column_lineage(jobs.settling_assets(covering(Ledger.load(workspace)), days_per_run))
+    settling = with_column_lineage(jobs.settling_assets(jobs.daily(covering(Ledger.load(workspace))), days_per_run))
     graph = dg.Definitions(
         assets=[feeds.fetch_reports, *ingestion.ASSETS, *settling],
         jobs=[jobs.fetch_job(resources), jobs.ingest_job(resources), jobs.settle_job(resources, settling)],

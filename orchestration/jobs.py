@@ -1,7 +1,7 @@
 """The jobs. The command line, the web UI, the schedule and the sensor all launch these."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import UTC, date, datetime
 
 import dagster as dg
@@ -19,15 +19,21 @@ DESCRIPTIONS = {
 }
 
 
-def settling_assets(covering: tuple[date, date] | None = None, days_per_run: int = 366) -> list[dg.AssetsDefinition]:
-    """Their partitions run up to today, and further either way to cover the days given."""
+def daily(covering: tuple[date, date]) -> dg.PartitionsDefinition:
+    """Every day up to today, and further either way to cover the days given."""
+    first, last = covering
+    ahead = max((last - datetime.now(UTC).date()).days, 0)
+    return dg.DailyPartitionsDefinition(start_date=min(first, FIRST_PARTITION).isoformat(), end_offset=ahead + 1)
+
+
+def just(days: Iterable[date]) -> dg.PartitionsDefinition:
+    """The same keys for these days alone, so that a run over scattered days records none of those between."""
+    return dg.StaticPartitionsDefinition([day.isoformat() for day in sorted(set(days))])
+
+
+def settling_assets(partitions: dg.PartitionsDefinition, days_per_run: int = 366) -> list[dg.AssetsDefinition]:
     from gridtally.assets.settlement import settlement_assets
 
-    today = datetime.now(UTC).date()
-    first, last = covering or (FIRST_PARTITION, today)
-    partitions = dg.DailyPartitionsDefinition(
-        start_date=min(first, FIRST_PARTITION).isoformat(), end_offset=max((last - today).days, 0) + 1
-    )
     # Backfill policies are marked as beta in the versions that we pin, which is nothing that a user can act on.
     with warnings.catch_warnings(action="ignore", category=dg.BetaWarning):
         return settlement_assets(partitions, days_per_run)

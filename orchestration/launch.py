@@ -5,8 +5,9 @@ They go to the workspace's own Dagster instance or, given the `parent` step that
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from datetime import date
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -18,19 +19,19 @@ from gridtally.markets.errors import DataError, GridtallyError
 from gridtally.orchestration import jobs
 from gridtally.orchestration.instance import EVENT_BATCHES, open_instance
 from gridtally.orchestration.own_runs import LOCATION_TAG
-from gridtally.store.calculation.shards import chunk_size, chunks, with_sites
+from gridtally.orchestration.runs_progress import RunsProgress
 from gridtally.store.ledger.manifest import MarketDay
 from gridtally.store.ledger.runs import Ledger
 from gridtally.store.workspace import Workspace
 
 if TYPE_CHECKING:
+    from gridtally.assets.shard import Work
     from gridtally.store.inputs.fetch.run import Downloads
     from gridtally.store.inputs.ingest.run import Outcome
 
 SILENT = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
 RANGE_START, RANGE_END = "dagster/asset_partition_range_start", "dagster/asset_partition_range_end"
 NIGHTLY_TAG = "gridtally/nightly_run"
-CLUSTER_CHUNKS = 16
 
 
 def fetch(
@@ -74,35 +75,48 @@ def settle(
     parent: dg.OpExecutionContext | None = None,
     force: bool = False,
 ) -> None:
-    """One run for each chunk of days. Each is published as it ends, so an interruption loses one chunk at most."""
+    """A run for each chunk of days. Each is published as it ends, so an interruption loses only those under way."""
+    from gridtally.assets.backlog import Backlog
+
+    with workspace.scratch() as scratch, ExitStack() as open_now:
+        backlog = Backlog(Ledger.load(workspace), days, scratch, force, scheduler, progress)
+        open_now.callback(backlog.close)
+        runs = open_now.enter_context(closing(backlog.begun()))
+        told = RunsProgress(backlog.runs, backlog.sizes, days, backlog.only, progress)
+        told.begin_run()
+        first = next(runs)  # Workers are calculating while Dagster gets ready.
+        resources = RunResources(workspace.root, told.within_run)
+        job = jobs.settle_job(resources, jobs.settling_assets(jobs.just(day for _, day in days)))
+        instance = open_now.enter_context(_instance(workspace, parent))
+        for steps in chain([first], runs):
+            resources.begun = steps
+            _settle_run(job, resources, instance, steps.work, scheduler, parent)
+            told.end_run()
+
+
+def _settle_run(
+    job: dg.JobDefinition,
+    resources: RunResources,
+    instance: dg.DagsterInstance,
+    work: "Work",
+    scheduler: str,
+    parent: dg.OpExecutionContext | None,
+) -> None:
     from gridtally.dbt_project.files import model_folders
     from gridtally.dbt_project.project import models
 
-    runs = chunks(with_sites(Ledger.load(workspace), days), chunk_size() * (CLUSTER_CHUNKS if scheduler else 1))
-    resources = RunResources(workspace.root, progress)
-    job = jobs.settle_job(resources, jobs.settling_assets(covering=(runs[0][0][1], runs[-1][-1][1])))
-    with _instance(workspace, parent) as instance:
-        for n, chunk in enumerate(runs, start=1):
-            first, last, count = chunk[0][1], chunk[-1][1], sum(days[key] for key in chunk)
-            span = f"{first} to {last}" if first < last else first
-            progress(f"Settling {span}: {count:,} resource-days" + (f" (run {n} of {len(runs)})" if runs[1:] else ""))
-            present = {None, *model_folders((market for market, _ in chunk), workspace.rules)}
-            absent = {name for name, model in models().items() if model.market not in present}
-            only = [f"{market} {day}" for market, day in chunk]
-            _execute(
-                job,
-                resources,
-                instance,
-                {
-                    "run_inputs": {
-                        "config": {"only": only, "scheduler": scheduler, "report_skipped": False, "force": force}
-                    }
-                },
-                tags={RANGE_START: str(first), RANGE_END: str(last), **_tags(parent)},
-                asset_selection=[
-                    key for key in job.asset_layer.executable_asset_keys if key.to_user_string() not in absent
-                ],
-            )
+    present = {None, *model_folders((market for market, _ in work.days), work.rules)}
+    absent = {name for name, model in models().items() if model.market not in present}
+    only = [f"{market} {day}" for market, day in work.days]
+    config = {"only": only, "scheduler": scheduler, "report_skipped": False, "force": not work.reuse}
+    _execute(
+        job,
+        resources,
+        instance,
+        {"run_inputs": {"config": config}},
+        tags={RANGE_START: str(work.days[0][1]), RANGE_END: str(work.days[-1][1]), **_tags(parent)},
+        asset_selection=[key for key in job.asset_layer.executable_asset_keys if key.to_user_string() not in absent],
+    )
 
 
 @contextmanager

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Self, TypeVar
 
 Progress = Callable[[str], None]
+SETTLING = "Settling"
 Item = TypeVar("Item")
 
 

@@ -1,8 +1,8 @@
-"""Divides a large settlement: into runs of consecutive days, and each run into shards for a cluster."""
+"""Divides a large settlement: into runs, and each run into pieces for this machine's workers or a cluster's."""
 
 import os
+from collections import Counter
 from collections.abc import Mapping, Sequence
-from datetime import date
 from itertools import groupby
 
 from gridtally.markets.errors import UsageError
@@ -14,6 +14,9 @@ from gridtally.store.ledger.runs import Ledger
 from gridtally.store.sql import connect
 
 DEFAULT_CHUNK = 25_000
+# Starting one more calculation takes about as long as this many resource-days.
+PIECE_COST = 2_000
+Piece = tuple[tuple[MarketDay, ...], frozenset[str]]
 
 
 def chunk_size() -> int:
@@ -45,18 +48,47 @@ def with_sites(ledger: Ledger, days: Mapping[MarketDay, int]) -> dict[MarketDay,
 
 
 def chunks(days: Mapping[MarketDay, int], size: int) -> list[list[MarketDay]]:
-    """Runs of consecutive trade days with at most `size` resource-days each, or a single day."""
+    """Trade days in order, however scattered, with at most `size` resource-days in each run, or a single day."""
     runs: list[list[MarketDay]] = []
-    filled, previous = 0, date.min
-    for day, keys in groupby(sorted(days, key=lambda key: key[::-1]), lambda key: key[1]):
+    filled = 0
+    for _, keys in groupby(sorted(days, key=lambda key: key[::-1]), lambda key: key[1]):
         market_days = list(keys)
         count = sum(days[key] for key in market_days)
-        if not runs or filled + count > size or (day - previous).days > 1:
+        if not runs or filled + count > size:
             runs.append([])
             filled = 0
         runs[-1] += market_days
-        filled, previous = filled + count, day
+        filled += count
     return runs
+
+
+def side_by_side(days: Mapping[MarketDay, int], most: int) -> list[tuple[MarketDay, ...]]:
+    """Up to `most` pieces of about one size. They divide the markets, which share no history, or else the dates."""
+    totals = Counter[str]()
+    for (market, _), count in days.items():
+        totals[market] += count
+    groups: list[list[str]] = [[] for _ in range(max(most, 1))]
+    for market, _ in totals.most_common():
+        min(groups, key=lambda group: sum(map(totals.__getitem__, group))).append(market)
+    pieces = [tuple(key for key in days if key[0] in group) for group in groups]
+    dates = sorted({day for _, day in days})
+    if len(dates) >= most > 1 and max(sum(map(days.__getitem__, own)) for own in pieces) * most > 1.5 * totals.total():
+        place = {day: n * most // len(dates) for n, day in enumerate(dates)}
+        pieces = [tuple(key for key in days if place[key[1]] == n) for n in range(most)]
+    return sorted(filter(None, pieces), key=lambda own: -sum(map(days.__getitem__, own)))
+
+
+def alike(wanted: Mapping[MarketDay, frozenset[str]]) -> list[Piece]:
+    """Days that each want some resources, as few pieces. A piece calculates all of its resources on all of its days."""
+    pieces: list[tuple[list[MarketDay], frozenset[str], int]] = []
+    for key in sorted(wanted, key=lambda key: (len(wanted[key]), key)):
+        days, names, needed = pieces[-1] if pieces else ([], frozenset[str](), 0)
+        days, names, needed = [*days, key], names | wanted[key], needed + len(wanted[key])
+        if pieces and len(names) * len({day for _, day in days}) - needed <= PIECE_COST:
+            pieces[-1] = (days, names, needed)
+        else:
+            pieces.append(([key], wanted[key], len(wanted[key])))
+    return [(tuple(sorted(days, key=lambda key: key[::-1])), names) for days, names, _ in pieces]
 
 
 def families(ledger: Ledger, markets: set[str]) -> list[set[str]]:
@@ -69,9 +101,7 @@ def families(ledger: Ledger, markets: set[str]) -> list[set[str]]:
     return sorted({id(family): family for family in family_of.values()}.values(), key=min)
 
 
-def split(
-    ledger: Ledger, days: Sequence[MarketDay], at_least: int
-) -> list[tuple[tuple[MarketDay, ...], frozenset[str]]]:
+def split(ledger: Ledger, days: Sequence[MarketDay], at_least: int) -> list[Piece]:
     """Shards of days and resources. Resources are divided first, since shards of days read the same history."""
     groups = families(ledger, {market for market, _ in days})
     dates = sorted({day for _, day in days})

@@ -14,7 +14,7 @@ import pytest
 
 from gridtally.cli.demo import portfolio
 from gridtally.quality.results import RESULTS
-from gridtally.store.calculation.shards import chunks, split
+from gridtally.store.calculation.shards import split
 from tests.support.harness import COMMAND, Inputs, Site
 
 DASK = Path(sys.executable).with_name("dask")
@@ -100,9 +100,3 @@ def test_families_stay_together_in_every_period(site):
     shards = split(site.ledger, days, at_least=6)
     families = [{"A", "B", "C", "EAST", "WEST"}, {"ALONE"}, {"HDR", "PRL"}]
     assert shards == [((day,), family) for day in days for family in families]
-
-
-def test_a_backfill_is_cut_at_the_chunk_size_and_at_gaps():
-    days = {(market, date(2025, 7, day)): 2 for day in (1, 2, 3, 5) for market in ("aeso", "ieso")}
-    assert [sorted({day.day for _, day in run}) for run in chunks(days, 8)] == [[1, 2], [3], [5]]
-    assert len(chunks(days, 1)) == 4

@@ -3,12 +3,14 @@
 from collections import Counter, defaultdict
 from datetime import date, timedelta
 from fractions import Fraction
+from random import Random
 
 import pytest
 
 from gridtally.quality.results import RESULTS
 from tests.dbt_project.reference.ontario_hdr import bid_mw
 from tests.dbt_project.reference.spans import fives, minute
+from tests.dbt_project.seeded import SEEDS
 from tests.support.harness import Inputs
 
 FIRST_NIGHTS = {"aeso": date(2025, 11, 2), "ieso": date(2025, 4, 30), "caiso": date(2025, 11, 1)}
@@ -26,9 +28,21 @@ def lines(run, charge):
 
 def test_settling_day_by_day_gives_the_rows_of_a_backfill(run, tmp_path):
     nights = [[(market, first + timedelta(days=n)) for market, first in FIRST_NIGHTS.items()] for n in range(3)]
-    site, days = run.afresh(tmp_path), {key for night in nights for key in night}
-    for night in nights:
-        site.settle_days(sorted(night, key=lambda key: key[::-1]))
+    assert_as_backfilled(run, run.afresh(tmp_path), nights)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_scattered_days_in_one_run_give_the_rows_of_a_backfill(run, tmp_path, seed):
+    every = sorted(run.site.ledger.days)
+    assert_as_backfilled(
+        run, run.afresh(tmp_path), [every[seed % 2 :: 2] if seed < 2 else Random(seed).sample(every, 9)]
+    )
+
+
+def assert_as_backfilled(run, site, runs):
+    days = {key for own in runs for key in own}
+    for own in runs:
+        site.settle_days(sorted(own, key=lambda key: key[::-1]))
 
     def of_those_days(rows):
         kept = (row for row in rows if (row["market"], row["trade_date"]) in days)

@@ -1,0 +1,29 @@
+"""Work on its way to another process, which reads the ledger for itself from the shared workspace."""
+
+from dataclasses import dataclass, replace
+
+from gridtally.assets.shard import Work
+from gridtally.dbt_project.project import code_versions
+from gridtally.markets.errors import UsageError
+from gridtally.store.ledger.runs import Ledger
+
+
+@dataclass(frozen=True)
+class Parcel:
+    work: Work
+    run_count: int
+    versions: dict[str, str]
+
+    @classmethod
+    def of(cls, work: Work) -> "Parcel":
+        return cls(replace(work, ledger=Ledger(work.ledger.workspace, ())), len(work.ledger.runs), code_versions())
+
+    def opened(self) -> Work:
+        work = self.work
+        if code_versions() != self.versions:
+            raise UsageError(f"A worker has {code_versions()}, not {self.versions}. Install the same gridtally on all.")
+        if not work.folder.parent.is_dir():
+            raise UsageError(
+                f"A worker cannot see {work.ledger.workspace.root}. Mount the workspace at that path on all."
+            )
+        return replace(work, ledger=work.ledger.caught_up().up_to(self.run_count))
