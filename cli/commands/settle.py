@@ -1,5 +1,6 @@
 """`settle`: some trade days, or those that are stale."""
 
+from contextlib import nullcontext
 from typing import Annotated
 
 import typer
@@ -20,9 +21,12 @@ def settle(
     workspace: common.WorkspaceOption = None,
 ) -> None:
     """Settle trade days, both ends included. One day is a nightly run, many a backfill."""
+    from gridtally.assets.workers.pool import standby
     from gridtally.cli.text.summary import show_settlement
 
-    outcome = common.opened(workspace).settle(first, last, stale=stale, force=force, scheduler=scheduler)
+    opened = common.opened(workspace)
+    with nullcontext() if scheduler else standby():
+        outcome = opened.settle(first, last, stale=stale, force=force, scheduler=scheduler)
     if not outcome.days:
         typer.echo("No day is stale, so nothing was settled.")
         return
