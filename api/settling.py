@@ -120,7 +120,8 @@ class Settling(Folder):
     ) -> Settlement:
         """Settles a day, or the days from `first` to `last`. A held resource-day raises nothing: the outcome names it.
 
-        `stale` takes only the days that a correction can reach, and `force` calculates even what has not changed.
+        `stale` takes only the days that a correction can reach. Either way only the resources that it can reach are
+        calculated, unless `force` has them all calculated.
         `scheduler` is the address of a Dask cluster.
         """
         first, last = as_period(first, last)
@@ -203,7 +204,7 @@ def stale_to_settle(ledger: "Ledger", first: date | None, last: date | None) -> 
     from gridtally.store.staleness.due import with_counts
     from gridtally.store.staleness.stale_days import stale_days
 
-    days = with_counts(ledger, stale_days(ledger, first, last, versions=code_versions()))
+    days = with_counts(ledger, stale_days(ledger, first, last, versions=code_versions(), to_settle=True))
     if not days:
         with turn(ledger) as now:
             refresh_warehouse(now)
@@ -220,21 +221,26 @@ def settle_market_days(
     from gridtally.store.ledger.own_markets import check_unchanged
     from gridtally.store.ledger.publish import turn
     from gridtally.store.results.warehouse import refresh_warehouse
+    from gridtally.store.staleness.reached import reached_resources
     from gridtally.store.staleness.unchanged_days import untouched
 
     workspace = ledger.workspace
     check_unchanged(ledger, workspace.rules.own_markets)
     done = set() if force else untouched(ledger, workspace.rules, code_versions(), days)
+    reached = {} if force else reached_resources(ledger, days.keys() - done, code_versions())
+    unreached = {key for key, names in reached.items() if not names}
     if scheduler:
         from gridtally.assets.cluster import connect
 
         connect(scheduler).close()
     if done:
         progress(f"Skipping {counted(len(done), 'market-day')} already settled from the same inputs and rules.")
-    if wanted := {key: count for key, count in days.items() if key not in done}:
+    if unreached:
+        progress(f"Skipping {counted(len(unreached), 'market-day')} that no later change to the inputs can reach.")
+    if wanted := {key: count for key, count in days.items() if key not in done and key not in unreached}:
         from gridtally.orchestration import launch
 
-        launch.settle(workspace, wanted, for_listener(progress), scheduler)
+        launch.settle(workspace, wanted, for_listener(progress), scheduler, force=force)
     with turn(ledger) as now:
         refresh_warehouse(now)
     return Settlement(ledger, now, days)

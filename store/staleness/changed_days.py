@@ -1,6 +1,7 @@
 """Puts every change in the same terms: a cause, a market, a resource or all of them, and a run of trade days."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from datetime import timedelta
 from pathlib import Path
 
 from gridtally.markets.baseline_settings import site_methods
@@ -8,7 +9,7 @@ from gridtally.markets.parameters import Rules
 from gridtally.store.inputs.in_force import InputReader
 from gridtally.store.ledger.runs import Ledger
 from gridtally.store.small_tables import fill
-from gridtally.store.sql import Connection, parquet
+from gridtally.store.sql import Connection, parquet, scalar
 from gridtally.store.staleness.rule_changes import RuleChange
 from gridtally.store.staleness.through_sites import SITES_STRETCHES, add_enrolment_changes, load_enrolments
 
@@ -20,6 +21,8 @@ CHANGES = """
     participant_id varchar, kind varchar, first_day date, last_day date, wide_first date, wide_last date,
     is_history boolean, serves_from date, serves_to date
 """
+# How far past midnight an event can be judged: the length of a daily reading.
+NEXT_DOOR = timedelta(hours=25)
 
 
 def load_register(connection: Connection, ledger: Ledger, rules: Rules) -> None:
@@ -113,7 +116,7 @@ def with_days(rows: str, **moments: str) -> str:
     return rows
 
 
-def add_input_changes(connection: Connection, paths: Sequence[Path]) -> None:
+def add_input_changes(connection: Connection, ledger: Ledger, paths: Sequence[Path]) -> None:
     """Needs `horizons`, which spares it the deliveries that lie after every day that was settled before them."""
     timed = f"""
         with stretches as not materialized (select * from {parquet(paths)}),
@@ -187,6 +190,38 @@ def add_input_changes(connection: Connection, paths: Sequence[Path]) -> None:
             and eve between coalesce(valid_from, eve) and coalesce(valid_to, eve)
     """)
     add_enrolment_changes(connection, paths)
+    if scalar(connection, f"select exists (from {parquet(paths)} where changed = 'events')"):
+        _add_events_past_midnight(connection, paths, InputReader(ledger).rows("events"))
+
+
+def _add_events_past_midnight(connection: Connection, paths: Sequence[Path], events: str) -> None:
+    """An HDR's event that meets midnight may be judged on the other side, so its day reads the events there too."""
+    margin = f"to_seconds({NEXT_DOOR.total_seconds():.0f})"
+    at_edges = f"""
+        with changed_events as (
+            select sequence, changed, market, kind, resource_id, starts, ends from {parquet(paths)}
+            where changed = 'events' and kind not in ('outage', 'unit_specific_dispatch')
+        ),
+        hdrs as (select distinct market, resource_id, parent_id from registered where program = 'hdr')
+        select sequence, changed, market, kind, hdrs.resource_id, coalesce(changed_events.resource_id, market) as named,
+            greatest(interval_start, starts - {margin}) as since, least(interval_end, ends + {margin}) as until
+        from changed_events join ({events}) as events using (market, kind) join hdrs using (market)
+        where since < until
+            and coalesce(changed_events.resource_id, hdrs.resource_id) in (hdrs.resource_id, parent_id)
+            and coalesce(events.resource_id, hdrs.resource_id) in (hdrs.resource_id, parent_id)
+    """
+    dated = with_days(
+        at_edges,
+        first_day="since",
+        last_day="until - interval 1 microsecond",
+        day_before="since - interval 1 microsecond",
+        day_after="until",
+    )
+    connection.execute(f"""
+        insert into changes by name
+        select distinct sequence, changed, market, resource_id, named, first_day, last_day, false as is_history
+        from ({dated}) where day_before < day_after
+    """)
 
 
 def add_rule_changes(connection: Connection, changes: Mapping[str, Iterable[RuleChange]]) -> None:

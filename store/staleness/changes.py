@@ -1,7 +1,7 @@
 """What an ingest or a withdrawal changed: whose inputs in force differ after it, and over which stretches of time."""
 
 import shutil
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -9,6 +9,7 @@ from pathlib import Path
 from gridtally.markets.clocks import EARLIEST, LATEST
 from gridtally.quality.columns import Table
 from gridtally.quality.inputs import AGGREGATES, INPUTS, METER, OBLIGATIONS, OFFERS, RESOURCES, SITES
+from gridtally.store.inputs.columns import SOURCE_ID
 from gridtally.store.inputs.doubts import doubts_in
 from gridtally.store.inputs.in_force import InputReader
 from gridtally.store.inputs.meter_hours import METER_HOURS
@@ -17,10 +18,12 @@ from gridtally.store.ledger.manifest import Source
 from gridtally.store.ledger.parts import write_one
 from gridtally.store.ledger.runs import Ledger, Run
 from gridtally.store.memos import Memos
-from gridtally.store.sql import Connection, listed, literal, parquet, scalar
+from gridtally.store.sql import Connection, listed, literal, one_of, parquet, parquet_with, scalar
+from gridtally.store.staleness.curve_order import reordered_curves
+from gridtally.store.staleness.same_readings import may_differ
 
 # A run's changes never alter, so they are remembered. Count this up when they come to be worked out differently.
-MEMO = "changes-6"
+MEMO = "changes-7"
 SPAN = ("interval_start", "interval_end")
 FACTS = {
     "market": "varchar",
@@ -67,16 +70,53 @@ def stretches(connection: Connection, ledger: Ledger, changes: Sequence[Change],
 
     A registration's or an enrolment's span is its trade dates, as if in UTC.
     """
+    return _remembered(connection, ledger, changes, temporary, "stretches", partial(_changed, connection, ledger))
+
+
+def mentions(connection: Connection, ledger: Ledger, changes: Sequence[Change], temporary: Path) -> list[Path]:
+    """For each change, a Parquet file of whom its files name and from when to when, whatever they say of them.
+
+    With no `resource_id`, a row may be about anyone.
+    """
+    return _remembered(connection, ledger, changes, temporary, "mentions", partial(_mentioned, ledger))
+
+
+def _remembered(
+    connection: Connection,
+    ledger: Ledger,
+    changes: Sequence[Change],
+    temporary: Path,
+    what: str,
+    query: Callable[[Change], str],
+) -> list[Path]:
     memos = Memos(ledger.workspace.root / "scratch" / MEMO)
     paths = []
     for change in changes:
-        name = f"{change.run.hash}.{change.table.name}"
+        name = f"{change.run.hash}.{change.table.name}.{what}"
         if not (path := memos.find(name)):
             path = temporary / name
-            write_one(connection, _changed(connection, ledger, change), path)
+            write_one(connection, query(change), path)
             memos.keep(name, partial(shutil.copyfile, path))
         paths.append(path)
     return paths
+
+
+def _mentioned(ledger: Ledger, change: Change) -> str:
+    table, ids = change.table, {source.source_id for source in change.sources}
+    paths = [
+        run.path(part, checked=True)
+        for run in ledger.runs
+        if any(source.source_id in ids for source in run.manifest.sources)
+        for part in run.manifest.parts
+        if part.table == (METER_HOURS.name if table is METER else table.name)
+    ]
+    whose = "resource_id" if "resource_id" in table.names else "null::varchar as resource_id"
+    starts, ends = SPAN if table.timed else (literal(EARLIEST), literal(LATEST))
+    return f"""
+        select {change.run.sequence} as sequence, '{table.name}' as changed, {whose},
+            min({starts}) as starts, max({ends}) as ends
+        from (select * from {parquet_with(paths, [SOURCE_ID])} where {one_of("source_id", ids)}) group by all
+    """
 
 
 def _changed(connection: Connection, ledger: Ledger, change: Change) -> str:
@@ -89,8 +129,12 @@ def _changed(connection: Connection, ledger: Ledger, change: Change) -> str:
     if table is METER and not change.run.manifest.withdrawn and (hours := _new_hours(connection, before, change)):
         spans = hours
     else:
-        old, new = (InputReader(side).rows(table.name, [window]) for side in (before, after))
+        is_plain = table is METER and len(sources) == len(change.sources)
+        whose = may_differ(connection, before, after, window, _mentioned(ledger, change)) if is_plain else "true"
+        old, new = (InputReader(side).rows(table.name, [window], whose) for side in (before, after))
         spans = _differences(table, old, new, window)
+        if table is OFFERS:
+            spans = f"select * from ({spans}) union all by name select * from ({reordered_curves(old, new)})"
     own = [name for name in FACTS if name in table.names]
     if table is SITES:  # A doubt reaches further than an enrolment does, so its code is kept, as the `kind`.
         spans = _with_doubts(f"select *, null::varchar as code from ({spans})", table, before, after, window, sources)

@@ -4,8 +4,8 @@ A resource that is missed here keeps a wrong amount, and one too many costs a li
 what depends on what than `dependence` does: it takes whole families, and never asks how far back one reads.
 """
 
-from collections.abc import Iterable, Mapping
-from functools import cache
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cache, lru_cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -20,9 +20,13 @@ from gridtally.store.ledger.runs import RULES, Ledger
 from gridtally.store.results.carried import can_carry
 from gridtally.store.small_tables import fill
 from gridtally.store.sql import Connection, connect, one_of
+from gridtally.store.staleness.changes import Change
 from gridtally.store.staleness.citations import add_resent
 from gridtally.store.staleness.releases import outdated
 from gridtally.store.staleness.unseen import Days, load_unseen
+
+# By the day and the hash of its last run. None is the whole market.
+Known = dict[tuple[MarketDay, str], frozenset[str] | None]
 
 # `resource_id` is null where a change is to the whole market.
 TOUCHED = """
@@ -45,7 +49,7 @@ TOUCHED = """
                 when is_history or changed in ('reserves', 'given_baselines') then 'looking_back'
             end as who,
             if(changed = 'obligations', wide_first, null) as owed_from
-        from checked join every_change using (market)
+        from (from checked semi join asked using (market, trade_date)) as checked join every_change using (market)
         where (sequence > inputs_as_of or every_change.rules = checked.rules) and who is not null
     ),
     addressed as (
@@ -53,7 +57,7 @@ TOUCHED = """
     ),
     own as (
         select days.market, trade_date, coalesce(family, days.resource_id) as family,
-            bool_or(least(history_from, period_from) < trade_date) as looks_back,
+            true as has_rows, bool_or(least(history_from, period_from) < trade_date) as looks_back,
             max(greatest(period_to, periods.last_day)) as period_to
         from resource_days as days
         left join families using (resource_id)
@@ -70,8 +74,18 @@ TOUCHED = """
         select market, trade_date, coalesce(family, resource_id) as family, cited_input
         from citations left join families using (resource_id)
     ),
+    -- A family with no rows on a day matters only if it is now registered on it.
+    newcomers as (
+        select named.* from named
+        semi join (from registered left join families using (resource_id)) as now
+            on named.market = now.market and named.family = coalesce(now.family, now.resource_id)
+            and trade_date between coalesce(valid_from, trade_date) and coalesce(valid_to, trade_date)
+        where has_rows is null
+    ),
     touched as (
-        select * from named where cited_input is null
+        select * from named where has_rows and cited_input is null
+        union all
+        select * from newcomers where cited_input is null
         union all
         select * from named semi join cited using (market, trade_date, family, cited_input)
     )
@@ -93,30 +107,62 @@ def reached_resources(
     A family comes whole, with the ids of its aggregates, and with any member that has left it or the day. A day that
     nothing reaches has an empty set. One that is left out has to be calculated whole.
     """
-    current = {key: ledger.days[key] for key in days if key in ledger.days and not outdated(ledger.days[key], versions)}
-    reached = _reached(ledger, _under_same_rules(ledger, current))
+    current = _in_question(ledger, days, versions)
+    known = _known(ledger)
+    if wanted := {key: day for key, day in current.items() if (key, day.checked_by.hash) not in known}:
+        with TemporaryDirectory(prefix="gridtally-") as folder, connect(spill=Path(folder, "spill")) as connection:
+            changes = load_unseen(connection, ledger, wanted, Path(folder))
+            _remember(connection, ledger, wanted, changes, Path(folder))
     return {
         key: names
-        for key, names in reached.items()
-        if not names
-        or (2 * len(names) <= current[key].result.settled + current[key].result.held and can_carry(current[key]))
+        for key, day in current.items()
+        if (names := known[key, day.checked_by.hash]) is not None
+        and (not names or (2 * len(names) <= day.result.settled + day.result.held and can_carry(day)))
     }
 
 
-def _reached(ledger: Ledger, days: Days) -> dict[MarketDay, frozenset[str]]:
-    if not days:
-        return {}
-    with TemporaryDirectory(prefix="gridtally-") as temporary, connect(spill=Path(temporary, "spill")) as connection:
-        if (changes := load_unseen(connection, ledger, days, Path(temporary))) is None:
-            return dict.fromkeys(days, frozenset())
+def remember_reached(
+    connection: Connection,
+    ledger: Ledger,
+    days: Iterable[MarketDay],
+    versions: Mapping[str, str],
+    changes: Sequence[Change],
+    temporary: Path,
+) -> None:
+    """Spares `reached_resources` its work on these days, with a connection that `load_unseen` has filled for them."""
+    if wanted := _in_question(ledger, days, versions):
+        _remember(connection, ledger, wanted, changes, temporary)
+
+
+def _in_question(ledger: Ledger, days: Iterable[MarketDay], versions: Mapping[str, str]) -> Days:
+    current = {key: ledger.days[key] for key in days if key in ledger.days and not outdated(ledger.days[key], versions)}
+    return _under_same_rules(ledger, current)
+
+
+def _known(ledger: Ledger) -> Known:
+    """What this process has found for these inputs and rules. Settling other days changes none of it."""
+    inputs = ledger.up_to(ledger.inputs_changed_at).head
+    return _known_for(ledger.workspace.root, inputs, ledger.workspace.rules.model_dump_json())
+
+
+@lru_cache(maxsize=1)
+def _known_for(root: Path, inputs: str | None, rules: str) -> Known:
+    return {}
+
+
+def _remember(
+    connection: Connection, ledger: Ledger, days: Days, changes: Sequence[Change] | None, temporary: Path
+) -> None:
+    found: dict[MarketDay, frozenset[str] | None] = {}
+    if changes is not None:
         _load_families(connection)
+        fill(connection, "asked", "market varchar, trade_date date", days)
+        fill(connection, "timed", "changed varchar", [(name,) for name, table in INPUTS.items() if table.timed])
         connection.execute(f"create view resource_days as {day_rows(RESOURCE_DAYS.name, days.values())}")
-        add_resent(connection, ledger, changes, day_rows(FINDINGS.name, days.values()))
-        timed = [(name,) for name, table in INPUTS.items() if table.timed]
-        fill(connection, "timed", "changed varchar", timed)
-        found = {(market, day): frozenset(names) for market, day, names in connection.sql(TOUCHED).fetchall()}
-        whole = _contracts_taken_up(connection, ledger)
-    return {key: found.get(key, frozenset()) for key in days if key not in whole}
+        add_resent(connection, ledger, changes, day_rows(FINDINGS.name, days.values()), temporary)
+        found |= {(market, day): frozenset(names) for market, day, names in connection.sql(TOUCHED).fetchall()}
+        found |= dict.fromkeys(_contracts_taken_up(connection, ledger))
+    _known(ledger).update({(key, day.checked_by.hash): found.get(key, frozenset()) for key, day in days.items()})
 
 
 def _load_families(connection: Connection) -> None:

@@ -14,6 +14,7 @@ from gridtally.store.ledger.runs import Ledger
 from gridtally.store.sql import Connection, connect, literal, parquet
 from gridtally.store.staleness.changes import Change
 from gridtally.store.staleness.dependence import REACHED, load_periods
+from gridtally.store.staleness.reached import remember_reached
 from gridtally.store.staleness.releases import outdated
 from gridtally.store.staleness.unseen import Days, load_unseen
 
@@ -26,11 +27,14 @@ def stale_days(
     last: date | None = None,
     participant: str | None = None,
     versions: Mapping[str, str] | None = None,
+    *,
+    to_settle: bool = False,
 ) -> dict[MarketDay, list[str]]:
     """Each stale market-day with its reasons, in date order. With `participant`, only where theirs could differ.
 
     A day that has never been run is not stale, unless other markets were settled on it before its own had a resource.
     Changed models are noticed only if `versions` is given, as `dbt_project.project.code_versions` has them.
+    With `to_settle`, whom the changes reach on those days is worked out too, while they are loaded.
     """
     days = {key: day for key, day in ledger.days.items() if (first or date.min) <= key[1] <= (last or date.max)}
     if not days:
@@ -41,16 +45,17 @@ def stale_days(
         if participant and (old := {key: days[key] for key in days if stale[key]}):
             theirs = connection.sql(f"select distinct market, trade_date from ({_rows(ledger, old, participant)})")
             stale = {key: stale[key] for key in theirs.fetchall()}
-        for key, reason in _reached(connection, ledger, days, participant, Path(temporary)):
-            stale.setdefault(key, []).append(reason)
+        if (changes := load_unseen(connection, ledger, days, Path(temporary))) is not None:
+            for key, reason in _reasons(connection, ledger, days, changes, participant):
+                stale.setdefault(key, []).append(reason)
+            if to_settle:
+                remember_reached(connection, ledger, filter(stale.get, stale), now, changes, Path(temporary))
     return {key: stale[key] for key in sorted(stale, key=lambda key: key[::-1]) if stale[key]}
 
 
-def _reached(
-    connection: Connection, ledger: Ledger, days: Days, participant: str | None, temporary: Path
+def _reasons(
+    connection: Connection, ledger: Ledger, days: Days, changes: list[Change], participant: str | None
 ) -> list[tuple[MarketDay, str]]:
-    if (changes := load_unseen(connection, ledger, days, temporary)) is None:
-        return []
     candidates = connection.sql("""
         select distinct market, trade_date from checked join (
             select

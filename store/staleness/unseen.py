@@ -5,13 +5,13 @@ from datetime import date
 from pathlib import Path
 
 from gridtally.markets.parameters import Rules
-from gridtally.quality.inputs import OBLIGATIONS
+from gridtally.quality.inputs import EVENTS, OBLIGATIONS
 from gridtally.store.ledger.manifest import MarketDay
 from gridtally.store.ledger.own_markets import check_unchanged
 from gridtally.store.ledger.runs import RULES, DayVersion, Ledger, Run
 from gridtally.store.small_tables import fill
 from gridtally.store.sql import Connection
-from gridtally.store.staleness.changed_days import add_input_changes, add_rule_changes, load_register
+from gridtally.store.staleness.changed_days import NEXT_DOOR, add_input_changes, add_rule_changes, load_register
 from gridtally.store.staleness.changes import Change, changes_after, stretches
 from gridtally.store.staleness.rule_changes import RuleChange, rule_changes
 
@@ -41,7 +41,7 @@ def load_unseen(connection: Connection, ledger: Ledger, days: Days, temporary: P
     ]
     fill(connection, "horizons", "sequence bigint, market varchar, horizon timestamptz", ends)
     if changes:
-        add_input_changes(connection, stretches(connection, ledger, changes, temporary))
+        add_input_changes(connection, ledger, stretches(connection, ledger, changes, temporary))
     add_rule_changes(connection, ruled)
     return changes
 
@@ -71,10 +71,12 @@ def _horizons(seen: Mapping[MarketDay, int], changes: list[Change]) -> dict[int,
 
 
 def _may_matter(ledger: Ledger, change: Change, horizons: Mapping[int, Mapping[str, date]]) -> bool:
-    """Of the inputs that have a span, only an obligation can bear on a day before it."""
+    """Of the inputs that have a span, only an obligation can bear on a day before it, and an event on its eve."""
     if change.table is OBLIGATIONS or not change.table.timed or change.run.manifest.withdrawn:
         return True
     end = max(ledger.markets[market].clock.day_end(day) for market, day in horizons[change.run.sequence].items())
+    if change.table is EVENTS:
+        end += NEXT_DOOR
     return any(source.start is None or (source.revised_from or source.start) < end for source in change.sources)
 
 
