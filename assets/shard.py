@@ -15,6 +15,7 @@ from gridtally.store.ledger.manifest import Manifest, MarketDay, Part
 from gridtally.store.ledger.publish import describe
 from gridtally.store.ledger.runs import Ledger, Run
 from gridtally.store.results.writing import publish_results
+from gridtally.store.staleness.releases import fingerprints
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,7 @@ class Work:
             kind="settle",
             dagster_run_id=dagster_run_id,
             versions=code_versions(),
+            fingerprints=fingerprints(self.ledger, self.rules, self.days, code_versions()),
             input_hashes=tuple(sorted(input_hashes)),
             parts=(*parts, describe(self.folder, self.folder / EVIDENCE, "evidence")),
         )

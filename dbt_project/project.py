@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import os
 import re
 import tempfile
 from collections.abc import Collection
@@ -23,7 +22,9 @@ from gridtally.dbt_project.files import (
     project_files,
     read_yaml,
 )
+from gridtally.dbt_project.fingerprints import code_fingerprints
 from gridtally.dbt_project.invocation import invoke
+from gridtally.dbt_project.user_cache import cache_root
 from gridtally.markets.errors import GridtallyError, UsageError
 from gridtally.store.ledger.publish import versions
 
@@ -55,8 +56,8 @@ class Model:
 
 
 def code_versions() -> dict[str, str]:
-    """What a settlement run records of the code that calculated it."""
-    return versions() | {"models": fingerprint()}
+    """This release's versions, and the fingerprints by which `store.staleness.releases` tells what it changed."""
+    return versions() | {"models": fingerprint()} | code_fingerprints()
 
 
 @cache
@@ -71,29 +72,12 @@ def evidence() -> dict[str, Any]:
     return {"models": declared}
 
 
-def _cache_root() -> Path:
-    """The user's cache or, for an account that has none, a private folder among the temporary files."""
-    try:
-        home = os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
-        folder = Path(os.environ.get("GRIDTALLY_CACHE") or Path(home, "gridtally"))
-        folder.mkdir(parents=True, exist_ok=True)
-        if os.access(folder, os.W_OK):
-            return folder
-    except (OSError, RuntimeError):
-        pass
-    _temporary.append(tempfile.TemporaryDirectory(prefix="gridtally-"))
-    return Path(_temporary[-1].name)
-
-
-_temporary: list[tempfile.TemporaryDirectory[str]] = []
-
-
 @cache
 def parsed() -> Path:
     """A folder with dbt's `manifest.json` and `partial_parse.msgpack`, and our summary of them, `models.json`."""
     dbt = [metadata.version(name) for name in ("dbt-core", "dbt-duckdb")]
     key = hashlib.sha256(f"{fingerprint()} {dbt} {FOLDER} {Path(__file__).read_text('utf-8')}".encode())
-    folder = _cache_root() / key.hexdigest()[:24]
+    folder = cache_root() / key.hexdigest()[:24]
     if not (folder / "models.json").exists():
         with tempfile.TemporaryDirectory(dir=folder.parent) as temporary:
             target, project = Path(temporary, "target"), Path(temporary, "project")

@@ -95,6 +95,18 @@ class DayResult(Record):
         return self.market, self.trade_date
 
 
+class Fingerprint(Record):
+    """What decided one market's results in a settlement, besides inputs and rules.
+
+    `code` has a hash of each part of the release that it used. `offsets` has, for each day up to which the settlement
+    looked, a hash of the changes until then of the clocks of `zones`.
+    """
+
+    code: dict[str, str]
+    zones: tuple[str, ...]
+    offsets: dict[date, str]
+
+
 class Manifest(Record):
     """`previous` is the hash of the manifest before, and `previous_run` its folder.
 
@@ -112,6 +124,7 @@ class Manifest(Record):
     published_at: datetime | None = None
     dagster_run_id: str | None = None
     versions: dict[str, str] = {}
+    fingerprints: dict[str, Fingerprint] = {}
     markets: dict[str, OwnMarket] = {}
     contracts: tuple[str, ...] = ()
     sources: tuple[Source, ...] = ()

@@ -6,10 +6,11 @@ from gridtally.markets.calendars import holiday_changes, without_holiday_dates
 from gridtally.markets.parameters import Rules
 from gridtally.store.ledger.manifest import MarketDay
 from gridtally.store.ledger.runs import RULES, Ledger
+from gridtally.store.staleness.releases import outdated
 
 
 def untouched(ledger: Ledger, rules: Rules, versions: Mapping[str, str], days: Iterable[MarketDay]) -> set[MarketDay]:
-    """Those days since whose last calculation no input, no rule and no code has changed at all.
+    """Those days since whose last calculation no input and no rule has changed at all, nor their market's code.
 
     This asks nothing of what depends on what, so a settlement can safely skip them. That is how a backfill resumes.
     """
@@ -19,10 +20,9 @@ def untouched(ledger: Ledger, rules: Rules, versions: Mapping[str, str], days: I
         run.id
         for run in runs.values()
         if (run.manifest.inputs_as_of or 0) >= ledger.inputs_changed_at
-        and run.manifest.versions == versions
         and _same_rules(Rules.model_validate_json(run.text(RULES)), rules)
     }
-    return {key for key, run in checked_by.items() if run.id in unchanged}
+    return {key for key, run in checked_by.items() if run.id in unchanged and not outdated(ledger.days[key], versions)}
 
 
 def _same_rules(recorded: Rules, now: Rules) -> bool:

@@ -16,7 +16,7 @@ def test_the_generated_files_are_current():
 
 
 @pytest.mark.parametrize(
-    ("name", "added", "marks_stale"),
+    ("name", "added", "counts"),
     [
         ("target/compiled/gridtally/models/a.sql", "select 1", False),
         ("dbt_packages/other/macros/a.sql", "select 1", False),
@@ -31,9 +31,9 @@ def test_the_generated_files_are_current():
         ("models/markets/ieso/settlement/ieso_mine_lines.sql", "select 1", True),
     ],
 )
-def test_only_what_can_change_a_result_marks_days_stale(tmp_path, name, added, marks_stale):
+def test_only_what_a_settlement_reads_is_parsed_again(tmp_path, name, added, counts):
     copy = shutil.copytree(FOLDER, tmp_path / "project", ignore=shutil.ignore_patterns("target", "logs"))
     (copy / name).parent.mkdir(parents=True, exist_ok=True)
     with (copy / name).open("a", encoding="utf-8") as file:
         file.write(added)
-    assert (fingerprint(copy) != fingerprint()) == marks_stale
+    assert (fingerprint(copy) != fingerprint()) == counts

@@ -178,5 +178,5 @@ def test_a_day_is_stale_only_once_the_librarys_holidays_move(upgraded, monkeypat
     )
     assert ("ieso", date(2025, 7, 16)) not in stale_days(ledger)
     moved.add(DAY)
-    assert stale_days(ledger)["aeso", DAY] == ["The holidays changed."]
+    assert stale_days(ledger)["aeso", DAY] == ["An upgrade changed the holidays."]
     assert untouched(ledger, ledger.workspace.rules, code_versions(), ledger.days) == set()

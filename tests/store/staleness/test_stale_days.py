@@ -151,9 +151,9 @@ def test_a_market_that_gains_its_first_resource_is_stale_on_the_days_already_set
     assert marked(one_day) == {"aeso": [15]}
 
 
-def test_other_models_or_zone_data_mark_every_day(one_day):
+def test_other_models_mark_only_whoever_has_a_resource_that_day(one_day):
     assert marked(one_day, versions=code_versions()) == {}
-    for part in ("models", "tzdata"):
+    for part in ("models/shared", "models/ieso"):
         assert marked(one_day, versions=code_versions() | {part: "other"}) == {"ieso": [15]}
         assert marked(one_day, versions=code_versions() | {part: "other"}, participant="NOBODY") == {}
 
