@@ -130,6 +130,7 @@ class Ingesting(Folder):
         """Takes files out of force, each by its path, its stored name or the start of its hash."""
         from gridtally.dbt_project.project import code_versions
         from gridtally.store.inputs.withdrawal import withdraw
+        from gridtally.store.staleness.releases import only_upgraded
         from gridtally.store.staleness.stale_days import stale_days
 
         names = [each if isinstance(each, str) else str(as_path(each)) for file in files for each in _listed(file)]
@@ -141,7 +142,9 @@ class Ingesting(Folder):
         if not run:
             return Withdrawal(None, [], [])
         stale = stale_days(ledger.caught_up(), versions=code_versions())
-        return Withdrawal(run.id, run.manifest.details["files"], sorted(stale))
+        return Withdrawal(
+            run.id, run.manifest.details["files"], sorted(key for key in stale if not only_upgraded(stale[key]))
+        )
 
     def _found(self, given: PathName) -> Path:
         """Where the current folder has no `inbox`, that name means the workspace's."""

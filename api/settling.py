@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from gridtally.store.ledger.runs import Ledger
     from gridtally.store.results.holds import Hold
     from gridtally.store.results.money_in_doubt import MoneyInDoubt
+    from gridtally.store.staleness.waiting import Waiting
 
 
 class Settlement:
@@ -95,11 +96,15 @@ class Settlement:
 
 @dataclass(frozen=True)
 class Night:
-    """A feed's trouble is in `fetched`, and counts against `ok` only by the days that it holds."""
+    """A feed's trouble is in `fetched`, and counts against `ok` only by the days that it holds.
+
+    `waiting` sums up, by market, the days that it left because they are stale only for an upgrade.
+    """
 
     ingested: Ingested
     settlement: Settlement
     fetched: Fetched = field(default_factory=lambda: Fetched(Ingested([]), 0, []))
+    waiting: "list[Waiting]" = field(default_factory=list)
 
     @property
     def ok(self) -> bool:
@@ -139,19 +144,24 @@ class Settling(Folder):
         self,
         now: Moment | date | None = None,
         *,
+        restate: bool | None = None,
         on_ingest: Callable[[Ingested], object] = bool,
         progress: Progress | None = None,
     ) -> Night:
-        """Fetches prices, ingests what is new in the inbox, then settles yesterday, any nights missed and all stale.
+        """Fetches prices, ingests what is new in the inbox, then settles yesterday, any nights missed and corrections.
 
+        Days that are stale only for an upgrade wait, unless `restate` or the setting of that name says otherwise.
         `on_ingest` hears of the files as soon as they are in, in case the settlement then fails.
         """
         from gridtally.orchestration.nightly import run_nightly
 
         moment = datetime.now(UTC) if now is None else as_now(now)
-        night = run_nightly(self._stored(), moment, progress or self.progress, lambda files: on_ingest(Ingested(files)))
+        night = run_nightly(
+            self._stored(), moment, progress or self.progress, lambda files: on_ingest(Ingested(files)), restate=restate
+        )
         fetched = Fetched(Ingested(night.fetch.outcomes), night.fetch.unchanged, night.fetch.warnings)
-        return Night(Ingested(night.outcomes), Settlement(night.before, night.after, night.due.counts), fetched)
+        settlement = Settlement(night.before, night.after, night.due.counts)
+        return Night(Ingested(night.outcomes), settlement, fetched, list(night.due.waiting))
 
     @operation
     def dbt(

@@ -117,7 +117,7 @@ def _nightly_job(root: Path) -> dg.JobDefinition:
         run_tags={WORKSPACE_TAG: str(root)},
     )
     def nightly() -> None:
-        """Fetches prices, ingests what is new, then settles yesterday, the nights missed and everything stale."""
+        """Fetches prices, ingests what is new, then settles yesterday, the nights missed and what was corrected."""
         ingest_and_settle()
 
     return nightly

@@ -29,6 +29,7 @@ class NightlyFetch:
     progress: Callable[[str], None]
     parent: "OpExecutionContext | None"
     revisit: bool
+    restate: bool = False
     outcomes: "list[Outcome]" = field(default_factory=list)
     unchanged: int = 0
     warnings: list[Finding] = field(default_factory=list)
@@ -43,7 +44,7 @@ class NightlyFetch:
         from gridtally.store.inputs.fetch.plan import for_night
 
         ledger, settings = Ledger.load(self.workspace), section(self.workspace, Nightly)
-        due = due_days(ledger, self.now, code_versions(), settings.catch_up_days, settings.since)
+        due = due_days(ledger, self.now, code_versions(), settings.catch_up_days, settings.since, self.restate)
         requests = for_night(ledger, feeds, due.counts, self.now, settings.catch_up_days, self.revisit)
         addresses = {each: feeds[each.market].address(each) for each in requests}
         if not (new := [each for each in requests if addresses[each] not in self._asked]):

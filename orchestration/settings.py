@@ -10,7 +10,7 @@ from gridtally.markets.errors import UsageError
 from gridtally.orchestration.notifications.formats import Format
 from gridtally.store.workspace import SETTINGS, Workspace
 
-Event = Literal["failure", "doubt", "hold", "refusal"]
+Event = Literal["failure", "doubt", "hold", "refusal", "upgrade"]
 
 
 class Section(BaseModel):
@@ -18,12 +18,13 @@ class Section(BaseModel):
 
 
 class Nightly(Section):
-    """By 09:00 UTC the day has ended in every market."""
+    """By 09:00 UTC the day has ended in every market. `restate` settles the days that only an upgrade made stale."""
 
     cron: str = "0 9 * * *"
     timezone: str = "UTC"
     since: Annotated[date, Field(ge=date(1972, 1, 1))] | None = None
     catch_up_days: Annotated[int, Field(ge=0)] = 92
+    restate: bool = False
     quiet_seconds: Annotated[float, Field(ge=0, le=3600)] = 5
     poll_seconds: Annotated[int, Field(ge=1)] = 15
 

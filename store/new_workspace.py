@@ -76,6 +76,7 @@ format_version = {FORMAT_VERSION}
 # cron = "30 4 * * *"
 # timezone = "America/Toronto"
 # since = 2025-07-01
+# restate = false  # Whether `nightly` settles history again after an upgrade.
 
 # Where an unattended run reports a failure, money in doubt, a hold or a refused file.
 # [notify]

@@ -24,13 +24,23 @@ def nightly(
             help="Run as if it were this day, or this ISO 8601 time (UTC if it has no offset).",
         ),
     ] = None,
+    restate: Annotated[
+        bool | None,
+        typer.Option(
+            "--restate/--no-restate",
+            help="Also settle the days that are stale only for an upgrade. By default, as gridtally.toml says, or not.",
+            show_default=False,
+        ),
+    ] = None,
     workspace: common.WorkspaceOption = None,
 ) -> None:
-    """Fetch prices, ingest what is new in the inbox, then settle yesterday, any nights missed and everything stale."""
+    """Fetch prices, ingest what is new in the inbox, then settle yesterday, any nights missed and corrected days."""
     from gridtally.cli.text.fetched import fetched_line
     from gridtally.cli.text.summary import show_settlement, summarise_ingest
 
-    night = common.opened(workspace).nightly(now, on_ingest=lambda ingested: summarise_ingest(ingested.files))
+    night = common.opened(workspace).nightly(
+        now, restate=restate, on_ingest=lambda ingested: summarise_ingest(ingested.files)
+    )
     if night.fetched.ingested.files or night.fetched.unchanged:
         typer.echo(fetched_line(night.fetched))
     if not night.ingested.files:

@@ -12,7 +12,7 @@ def settle(
     first: common.FromOption = None,
     last: common.ToOption = None,
     stale: Annotated[
-        bool, typer.Option("--stale", help="Only the days that a correction or a changed rule can reach.")
+        bool, typer.Option("--stale", help="Only the days that a correction, a changed rule or an upgrade can reach.")
     ] = False,
     force: Annotated[bool, typer.Option("--force", help="Calculate again even where nothing has changed.")] = False,
     scheduler: Annotated[

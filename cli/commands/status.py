@@ -25,6 +25,7 @@ def status(
         document = {
             "money_in_doubt": asdict(found.money_in_doubt),
             "counts": found.counts,
+            "waiting": list(map(asdict, found.waiting)),
             "days": [{"status": day.status, **asdict(day)} for day in found.days],
             "refused": list(map(asdict, found.refused)),
         }

@@ -11,8 +11,10 @@ from gridtally.quality.wording import counted
 from gridtally.store.results.holds import Hold
 from gridtally.store.results.money_in_doubt import MoneyInDoubt
 from gridtally.store.results.status import STATES, DayStatus, RefusedFile
+from gridtally.store.staleness.waiting import RESTATE, waiting_by_market
 
-SIGNS = dict(zip(STATES, "=IHS?", strict=True))
+WAITING = "stale_for_an_upgrade"
+SIGNS = dict(zip((*STATES, WAITING), "=IHS?U", strict=True))
 MOST_LINES = 20
 
 
@@ -28,10 +30,14 @@ def status_lines(
     else:
         yield "No day has been settled. `gridtally settle --from DAY` settles one."
     holds = [hold for day in days for hold in day.holds]
+    waiting = _waiting(days, everything)
+    # Where days wait, `settle --stale` would restate them too.
+    command = "gridtally nightly" if waiting else RESTATE
     sections = {
         "Once settled, and now held. Their amounts are unknown, not zero:": _lost(holds),
         "Held:": _held(days, None if everything else SHOWN),
-        "Stale. `gridtally settle --stale` settles these again:": _spans(days, "stale"),
+        f"Stale. `{command}` settles these again:": _spans([day for day in days if not day.waiting], "stale"),
+        f"Stale only for an upgrade. These wait until `{RESTATE}` restates them:": waiting,
         "Issued:": _spans(days, "issued"),
         "Refused. Ingest a corrected file under the same name, or withdraw it:": list(map(_refusal, refused)),
     }
@@ -45,18 +51,33 @@ def status_lines(
 def _calendar(days: Sequence[DayStatus]) -> Iterator[str]:
     months: dict[tuple[str, date], dict[int, str]] = {}
     for day in days:
-        months.setdefault((day.market, day.trade_date.replace(day=1)), {})[day.trade_date.day] = SIGNS[day.status]
+        months.setdefault((day.market, day.trade_date.replace(day=1)), {})[day.trade_date.day] = SIGNS[_state(day)]
     width = max(5, *(len(market) for market, _ in months)) + 1
     numbers = "".join(f"{number if number == 1 or number % 5 == 0 else '':>2}" for number in range(1, 31))
     yield " " * (width + len("YYYY-MM ")) + numbers
     for (market, month), signs in sorted(months.items()):
         if set(signs.values()) != {SIGNS["not_run"]}:
             yield f"{market:<{width}}{month:%Y-%m} " + "".join(f"{signs.get(n, ''):>2}" for n in range(1, 32)).rstrip()
-    counts = Counter(day.status for day in days)
+    counts = Counter(map(_state, days))
     yield ""
     yield "Market-days:  " + "   ".join(
-        f"{SIGNS[state]} {counts[state]:,} {state.replace('_', ' ')}" for state in STATES if counts[state]
+        f"{SIGNS[state]} {counts[state]:,} {state.replace('_', ' ')}" for state in SIGNS if counts[state]
     )
+
+
+def _state(day: DayStatus) -> str:
+    return WAITING if day.waiting else day.status
+
+
+def _waiting(days: Sequence[DayStatus], everything: bool) -> list[str]:
+    if everything:
+        return _spans([day for day in days if day.waiting], "stale")
+    lines = []
+    for each in waiting_by_market({(day.market, day.trade_date): day.stale for day in days}):
+        span = f"{each.first} to {each.last}" if each.days > 1 else str(each.first)
+        more = f" And {counted(len(each.reasons) - SHOWN, 'more reason')}." if each.reasons[SHOWN:] else ""
+        lines.append(f"{each.market} {counted(each.days, 'day')}, {span}  {' '.join(each.reasons[:SHOWN])}{more}")
+    return lines
 
 
 def _lost(holds: Sequence[Hold]) -> list[str]:

@@ -1,7 +1,7 @@
-"""What a nightly run tells the webhook of: refusals, money in doubt and holds."""
+"""What a nightly run tells the webhook of: refusals, money in doubt, holds, and days that wait after an upgrade."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import asdict
 from typing import TYPE_CHECKING
 
@@ -10,15 +10,18 @@ from gridtally.orchestration.notifications.webhook import MOST_ITEMS, notify, se
 from gridtally.orchestration.settings import Notify, section
 from gridtally.quality.wording import counted
 from gridtally.store.ledger.manifest import MarketDay
+from gridtally.store.ledger.publish import versions
 from gridtally.store.ledger.runs import Ledger
 from gridtally.store.results.holds import holds
 from gridtally.store.results.money_in_doubt import MoneyInDoubt, money_in_doubt
+from gridtally.store.staleness.waiting import Waiting, waiting_sentence
 from gridtally.store.workspace import Workspace
 
 if TYPE_CHECKING:
     from gridtally.store.inputs.ingest.run import Outcome
 
 Progress = Callable[[str], None]
+TOLD_OF_UPGRADE = "told-of-upgrade.txt"
 
 
 def tell_of_refusals(workspace: Workspace, outcomes: "list[Outcome]", progress: Progress) -> None:
@@ -35,6 +38,20 @@ def tell_of_doubtful_files(workspace: Workspace, outcomes: "list[Outcome]", prog
     if found:
         text = f"The files that came in put money in doubt: {by_code(codes)}. {found[0]}"
         notify(workspace, "doubt", text, list(map(asdict, found)), progress)
+
+
+def tell_of_upgrade(workspace: Workspace, waiting: Sequence[Waiting], progress: Progress) -> None:
+    """Once for each market and reason, however many nights the days wait."""
+    if not section(workspace, Notify).webhook:
+        return
+    memo = workspace.root / "scratch" / TOLD_OF_UPGRADE
+    told = set(memo.read_text("utf-8").splitlines()) if memo.exists() else set()
+    news = {f"{versions()['gridtally']} {each.market} {reason}" for each in waiting for reason in each.reasons}
+    if news - told:
+        items, count = list(map(asdict, waiting)), sum(each.days for each in waiting)
+        notify(workspace, "upgrade", waiting_sentence(waiting), items, progress, count=count)
+    if news != told:
+        memo.write_text("\n".join(sorted(news)), "utf-8")
 
 
 def tell_of_days(before: Ledger, progress: Progress) -> None:

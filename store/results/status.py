@@ -11,6 +11,7 @@ from gridtally.store.results.holds import Hold, holds
 from gridtally.store.results.issued import issued_days
 from gridtally.store.sql import connect, parquet
 from gridtally.store.staleness.due import with_counts
+from gridtally.store.staleness.releases import only_upgraded
 from gridtally.store.staleness.stale_days import stale_days
 
 STATES = ("settled", "issued", "held", "stale", "not_run")
@@ -18,7 +19,10 @@ STATES = ("settled", "issued", "held", "stale", "not_run")
 
 @dataclass
 class DayStatus:
-    """`settled` and `held` count resources. `run_id` has the current version's rows."""
+    """`settled` and `held` count resources. `run_id` has the current version's rows.
+
+    One that is `waiting` is stale only for an upgrade, so `nightly` leaves it.
+    """
 
     market: str
     trade_date: date
@@ -28,6 +32,7 @@ class DayStatus:
     holds: list[Hold] = field(default_factory=list)
     stale: list[str] = field(default_factory=list)
     issued: list[str] = field(default_factory=list)
+    waiting: bool = False
 
     @property
     def status(self) -> str:
@@ -58,7 +63,9 @@ def day_statuses(
         if edges:
             wanted |= {(market, day) for day in days_between(first or min(edges), last or max(edges))}
     days = {
-        key: DayStatus(*key, stale=stale.get(key, []), issued=issued.get(key, []))
+        key: DayStatus(
+            *key, stale=stale.get(key, []), issued=issued.get(key, []), waiting=only_upgraded(stale.get(key, []))
+        )
         for key in with_counts(ledger, wanted)
     }
     for key in days.keys() & ledger.days.keys():

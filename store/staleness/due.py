@@ -12,18 +12,25 @@ from gridtally.store.ledger.manifest import MarketDay
 from gridtally.store.ledger.runs import Ledger
 from gridtally.store.small_tables import fill
 from gridtally.store.sql import connect
+from gridtally.store.staleness.releases import UPGRADE, only_upgraded
 from gridtally.store.staleness.stale_days import stale_days
+from gridtally.store.staleness.waiting import Waiting, waiting_by_market
 
 
 @dataclass(frozen=True)
 class Due:
-    """`counts` has every one of these days, with its number of resources. `left` were missed too long ago."""
+    """`counts` has every day that is due, with its number of resources. `left` were missed too long ago.
+
+    `restated` are those of the `stale` that an upgrade bears on. The `waiting` are stale for nothing else, and not due.
+    """
 
     yesterday: frozenset[MarketDay]
     missed: frozenset[MarketDay]
     stale: frozenset[MarketDay]
     left: frozenset[MarketDay]
     counts: dict[MarketDay, int]
+    restated: frozenset[MarketDay] = frozenset()
+    waiting: tuple[Waiting, ...] = ()
 
 
 def with_counts(ledger: Ledger, days: Collection[MarketDay]) -> dict[MarketDay, int]:
@@ -34,8 +41,15 @@ def with_counts(ledger: Ledger, days: Collection[MarketDay]) -> dict[MarketDay, 
     return {key: count for key, count in registered_days(ledger, min(dates), max(dates)).items() if key in days}
 
 
-def due_days(ledger: Ledger, now: datetime, versions: Mapping[str, str], catch_up_days: int, since: date | None) -> Due:
-    """Yesterday on each market's clock, the nights missed, and everything stale.
+def due_days(
+    ledger: Ledger,
+    now: datetime,
+    versions: Mapping[str, str],
+    catch_up_days: int,
+    since: date | None,
+    restate: bool = False,
+) -> Due:
+    """Yesterday on each market's clock, the nights missed, and what is stale: for an upgrade alone, only to `restate`.
 
     With `since`, every day from then on that has never been run was missed. Otherwise a day was if its data has come,
     or if it follows, within the last `catch_up_days`, a day that has been run or has its data.
@@ -55,9 +69,19 @@ def due_days(ledger: Ledger, now: datetime, versions: Mapping[str, str], catch_u
         elif begun:
             left |= unrun & {(market, day) for day in days_between(max(begun), end)}
     yesterday = frozenset(registered & set(ends.items()))
-    stale = frozenset(stale_days(ledger, versions=versions))
-    counts = with_counts(ledger, yesterday | missed | stale)
-    return Due(yesterday, frozenset(missed - yesterday), stale, frozenset(left - missed - yesterday), counts)
+    reasons = stale_days(ledger, versions=versions)
+    counts = with_counts(ledger, {*yesterday, *missed, *reasons})
+    waiting = {key: why for key, why in reasons.items() if only_upgraded(why) and key in counts and not restate}
+    stale = frozenset(reasons.keys() - waiting.keys())
+    return Due(
+        yesterday,
+        frozenset(missed - yesterday),
+        stale,
+        frozenset(left - missed - yesterday),
+        {key: count for key, count in counts.items() if key in yesterday or key not in waiting},
+        frozenset(key for key in stale if any(why.startswith(UPGRADE) for why in reasons[key])),
+        tuple(waiting_by_market(waiting)),
+    )
 
 
 def _delivered(ledger: Ledger, days: Collection[MarketDay]) -> set[MarketDay]:
