@@ -150,10 +150,10 @@ class Site:
     def settle(self, first, last=None):
         return self.settle_days(registered_days(self.ledger, day(first), day(last or first)))
 
-    def settle_days(self, days):
+    def settle_days(self, days, **of_work):
         ledger = self.ledger
         with self._publishing(), ledger.workspace.scratch() as scratch:
-            work = Work(ledger, ledger.workspace.rules, tuple(days), new_run_id(), scratch / "run")
+            work = Work(ledger, ledger.workspace.rules, tuple(days), new_run_id(), scratch / "run", **of_work)
             with closing(Shard(work, scratch)) as shard:
                 hashes = shard.load()
                 shard.calculation.try_out("assessment")
