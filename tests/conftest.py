@@ -1,13 +1,12 @@
-import gc
-
 import pytest
 
+import tests.support.frugal  # noqa: F401
+
+# isort: split
 from gridtally.cli.demo import portfolio
 from tests.support.harness import Site
 
 pytest_plugins = ["tests.support.order", "tests.support.reading", "tests.support.workspaces"]
-# As the command does: Dagster and dbt make a million objects that never die.
-gc.set_threshold(100_000, 50, 100)
 
 
 @pytest.fixture

@@ -11,18 +11,7 @@ from pathlib import Path
 from tempfile import mkdtemp
 
 CONTEXT = multiprocessing.get_context("forkserver")
-CONTEXT.set_forkserver_preload(
-    [
-        "gridtally.cli.main",
-        "gridtally.orchestration.launch",
-        "gridtally.assets.settlement",
-        "dagster._core.storage.runs.sqlite",
-        "dagster._core.storage.event_log.sqlite",
-        "dbt.adapters.duckdb",
-        "dbt.cli.main",
-        "dbt.task.run",
-    ]
-)
+CONTEXT.set_forkserver_preload(["tests.support.preloaded"])
 
 
 def _main(arguments, folder, prepare):
