@@ -1,84 +1,80 @@
-"""Times the installed command, and asks Dagster where the time went."""
+"""Times the installed command, and the plain work that it is held against."""
 
 import subprocess
 import sys
 import tempfile
 import time
-from collections import Counter
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass
 from pathlib import Path
 
+from benchmarks.processes import run_measured
+from benchmarks.stages import Span, seconds_by_stage
+
 COMMAND = Path(sys.executable).with_name("gridtally")
-STAGES = {
-    "read_files": "read, check and write the files",
-    "store_inputs": "publish the inputs",
-    "run_inputs": "load",
-    "assessment_models": "assess, and its gate",
-    "settlement_models": "settle",
-    "optimal_schedules": "optimise",
-    "staged_results": "calculate and write the lines, and their gate",
-    "published_run": "publish",
-}
-# A child's peak memory starts at its parent's, so a small process stands between this one and the command.
-LAUNCHER = """
-import resource, subprocess, sys, time
-began = time.time()
-status = subprocess.call(sys.argv[1:])
-print(time.time() - began, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, file=sys.stderr)
-sys.exit(status)
-"""
+IMPORTS = "import dagster, dbt.cli.main, dbt.adapters.duckdb, pandera.pandas"
 YARDSTICK = """
 import duckdb, sys, time
 began = time.time()
 duckdb.execute("copy (from read_csv($1)) to $2", sys.argv[1:])
 print(time.time() - began)
 """
+Figure = tuple[str, str]
 
 
 @dataclass(frozen=True)
 class Timing:
     seconds: float
+    cpu_seconds: float
     peak_gb: float
-    stages: Counter[str] = field(default_factory=Counter)
+    spans: tuple[Span, ...] = ()
     output: str = ""
 
     def __add__(self, other: "Timing") -> "Timing":
         return Timing(
-            self.seconds + other.seconds, max(self.peak_gb, other.peak_gb), self.stages + other.stages, other.output
+            self.seconds + other.seconds,
+            self.cpu_seconds + other.cpu_seconds,
+            max(self.peak_gb, other.peak_gb),
+            self.spans + other.spans,
+            other.output,
         )
 
     def __str__(self) -> str:
-        return f"{self.seconds:.1f} s, {self.peak_gb:.2f} GB"
+        cores = self.cpu_seconds / self.seconds
+        return f"{self.seconds:.1f} s, {self.cpu_seconds:.1f} CPU-s ({cores:.2f} cores), {self.peak_gb:.2f} GB"
 
-    def breakdown(self) -> str:
-        rest = self.seconds - self.stages.total()
-        parts = [f"{label} {self.stages[step]:.1f}" for step, label in STAGES.items() if step in self.stages]
-        return "; ".join([*parts, f"start-up, Dagster's records and the summary {rest:.1f}"])
+    def with_outcome(self) -> str:
+        return f"{self}. {self.output.splitlines()[-1]}"
+
+    def against(self, other: "Timing") -> str:
+        return f"**{self.seconds / other.seconds:.2f} times** {other}"
+
+    def by_stage(self) -> Figure:
+        stages = seconds_by_stage(self.spans)
+        stages["start-up, Dagster's records and the summary"] = self.seconds - sum(stages.values())
+        return "  by stage, in seconds", "; ".join(f"{label} {seconds:.1f}" for label, seconds in stages.items())
+
+
+def best(timings: Iterable[Timing]) -> Timing:
+    return min(timings, key=lambda timing: timing.seconds)
 
 
 def gridtally(workspace: Path, *arguments: object) -> Timing:
-    """Status 3 is let be: a generated portfolio's first days have too little history, and are held."""
+    """A settlement's status 3 is let be: a generated portfolio's first days have too little history, and are held."""
     began = time.time()
-    command = [sys.executable, "-c", LAUNCHER, COMMAND, *map(str, arguments), "-w", workspace]
-    done = subprocess.run(command, capture_output=True, text=True)
-    if done.returncode not in ((0, 3) if arguments[0] == "settle" else (0,)):
+    done = run_measured([COMMAND, *arguments, "-w", workspace])
+    has_held = arguments[0] == "settle" and done.status == 3 and " settled, " in done.stdout
+    if done.status and not has_held:
         raise SystemExit(f"gridtally {arguments[0]} failed:\n{done.stderr[-2000:]}")
-    seconds, peak = map(float, done.stderr.split()[-2:])
-    stages = _stages(workspace, began) if arguments[0] in ("ingest", "settle") else Counter()
-    return Timing(seconds, peak / (2**30 if sys.platform == "darwin" else 2**20), stages, done.stdout)
+    span = Span(workspace, began, time.time())
+    return Timing(done.seconds, done.cpu_seconds, done.peak_bytes / 2**30, (span,), done.stdout)
 
 
-def _stages(workspace: Path, since: float) -> Counter[str]:
-    from gridtally.orchestration.instance import open_instance
-    from gridtally.store.workspace import Workspace
-
-    stages: Counter[str] = Counter()
-    with open_instance(Workspace.open(workspace)) as instance:
-        for record in instance.get_run_records():
-            if (record.start_time or 0) >= since:
-                for step in instance.get_run_step_stats(record.dagster_run.run_id):
-                    stages.update({step.step_key: (step.end_time or 0) - (step.start_time or 0)})
-    return stages
+def bare_import() -> Timing:
+    done = run_measured([sys.executable, "-c", IMPORTS])
+    if done.status:
+        raise SystemExit(done.stderr)
+    return Timing(done.seconds, done.cpu_seconds, done.peak_bytes / 2**30)
 
 
 def yardstick(meter: Path) -> float:

@@ -9,6 +9,7 @@ Every 7th day has three availability hours in Alberta. Every 28th, the last amon
 each market, a performance event in Alberta and an activation of every HDR.
 """
 
+from collections.abc import Collection
 from datetime import date, timedelta
 from pathlib import Path
 
@@ -19,6 +20,9 @@ from gridtally.store.sql import literal
 
 LAST_DAY = date(2026, 7, 15)
 FIRST_DAY = LAST_DAY - timedelta(days=366)
+# The obligation period is a year that runs on past the last day, so no night has the charges of a period's end.
+PERIOD_END = LAST_DAY + timedelta(days=2)
+PERIOD_START = PERIOD_END - timedelta(days=365)
 NODES = 50
 
 RESOURCES = """
@@ -37,7 +41,7 @@ RESOURCES = """
         5 + n * 7 % 40 as level,
         level * 2 as max_mw,
         if(program = 'generator', printf('RIVER%05d', n // 60), null) as aggregate_id
-    from range({count}) as numbers (n)
+    from range({first}, {first} + {count}) as numbers (n)
 """
 
 # A number from -0.5 to 0.5 that depends only on its arguments.
@@ -64,7 +68,7 @@ DAILY = {
         )
         select market, location, stage, product, interval_start, interval_end, (
             usual(45, minute) + 20 * noise(seed::bigint, {number} * 300 + step)
-            + if({spike} and is_peak(minute), 500, 0)
+            + if({spike} and is_peak(minute), 500, 0) + {markup}
         )::decimal(9, 2) as price
         from places join stages using (market)
     """,
@@ -109,7 +113,7 @@ STANDING = {
         select distinct aggregate_id, true as meter_disaggregation from resources where aggregate_id is not null
     """,
     "obligations": """
-        select resource_id, {year}, (level * 0.3)::decimal(9, 1) as obligation_mw, 150 as price,
+        select resource_id, {period}, (level * 0.3)::decimal(9, 1) as obligation_mw, 150 as price,
             if(program = 'fcl', (level * 0.8)::decimal(9, 1), null) as firm_level_mw,
             interval_start as period_start, interval_end as period_end
         from resources where program in ('glr', 'fcl', 'hdr')
@@ -154,21 +158,38 @@ class Generator:
 
 
 class Portfolio(Generator):
-    def __init__(self, count: int) -> None:
+    def __init__(self, count: int, first: int = 0) -> None:
         super().__init__()
-        self.connection.execute(f"create table resources as {RESOURCES.format(count=count, nodes=NODES)}")
+        resources = RESOURCES.format(first=first, count=count, nodes=NODES)
+        self.connection.execute(f"create table resources as {resources}")
 
     def write_standing(self, folder: Path) -> None:
-        """Registrations, and what holds all year. The obligation period runs on past the last day."""
-        year = f"'{FIRST_DAY}T00:00' as interval_start, '{LAST_DAY + timedelta(days=2)}T00:00' as interval_end"
+        """Registrations, and what holds all year."""
+        year, period = (
+            f"'{start}T00:00' as interval_start, '{PERIOD_END}T00:00' as interval_end"
+            for start in (FIRST_DAY, PERIOD_START)
+        )
         for table, query in STANDING.items():
-            self._write(query.format(year=year), folder / f"{table}.csv")
+            self._write(query.format(year=year, period=period), folder / f"{table}.csv")
 
-    def write_day(self, day: date, folder: Path, meter_format: str = "csv") -> None:
+    def write_day(
+        self, day: date, folder: Path, meter_format: str = "csv", tables: Collection[str] = DAILY, markup: int = 0
+    ) -> None:
+        """`markup` is added to every price."""
         left = (LAST_DAY - day).days
         for name, minutes in (("steps", 5), ("hours", 60), ("whole_day", None)):
             self._calendar(name, day, minutes)
-        for table, query in DAILY.items():
-            filled = query.format(number=day.toordinal() % 1000, spike=left % 28 == 0, assessed=left % 7 == 0)
+        facts = {"number": day.toordinal() % 1000, "spike": left % 28 == 0, "assessed": left % 7 == 0, "markup": markup}
+        for table in tables:
+            filled = DAILY[table].format(**facts)
             if table != "events" or left % 7 == 0:
                 self._write(filled, folder / f"{day}_{table}.{meter_format if table == 'meter' else 'csv'}")
+
+    def write_reading(self, day: date, folder: Path, number: int, mw: int) -> None:
+        """A correction of one resource's reading at 18:00, which is within any event."""
+        self._calendar("steps", day, 5)
+        reading = f"""
+            select resource_id, {mw} as mw, interval_start, interval_end
+            from resources join steps using (market) where n = {number} and minute = 18 * 60
+        """
+        self._write(reading, folder / f"{day}_meter_correction_{number}_{mw}.csv")

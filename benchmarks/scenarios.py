@@ -1,90 +1,79 @@
-"""The work that is measured. Each scenario makes its own workspaces, through the installed command."""
+"""The work that is measured, through the installed command."""
 
 import shutil
-from collections.abc import Iterator
-from datetime import date, timedelta
+from collections.abc import Collection, Iterator
+from datetime import timedelta
 from pathlib import Path
 
 from benchmarks.aggregator import Aggregator
-from benchmarks.measure import Timing, gridtally, yardstick
-from benchmarks.portfolio import FIRST_DAY, LAST_DAY, Portfolio
+from benchmarks.corrections import CORRECTED, FEW_RESOURCES, correction, scattered
+from benchmarks.measure import Figure, Timing, bare_import, best, gridtally
+from benchmarks.portfolio import LAST_DAY
+from benchmarks.workspaces import EVE, HISTORY_DAYS, NIGHTS, Bench, Workspaces, last_days
 from gridtally.markets.clocks import days_between
 
-Figure = tuple[str, str]
-HISTORY_DAYS = 45
-NIGHTS = {"an ordinary night": LAST_DAY - timedelta(days=1), "a night with every event": LAST_DAY}
-EVE = LAST_DAY - timedelta(days=2)
+
+def small(run: Workspaces) -> Iterator[Figure]:
+    bench = Bench(run.folder / "small", 1).register()
+    first, *later = last_days(run.tries + 1)
+    timing = bench.night(first)
+    yield "One small market-day, ingested and settled in a new workspace", str(timing)
+    yield timing.by_stage()
+
+    with (bench.workspace / "gridtally.toml").open("a") as settings:
+        settings.write("[nightly]\nquiet_seconds = 0\n")  # Or it would wait, as the files were written just now.
+    nights, imports = [], []
+    for day in later:
+        bench.portfolio.write_day(day, bench.workspace / "inbox")
+        nights.append(gridtally(bench.workspace, "nightly", "--now", f"{day + timedelta(days=1)}T12:00"))
+        if not nights[-1].output.splitlines()[-1].startswith("1 resource-day settled"):
+            raise SystemExit(f"`nightly` should have settled one day:\n{nights[-1].output}")
+        imports.append(bare_import())
+    yield "`nightly` for one small day", str(best(nights))
+    yield best(nights).by_stage()
+    yield "  against a bare import of Dagster, dbt and pandera", best(nights).against(best(imports))
 
 
-class Bench:
-    """A workspace with a portfolio's registrations."""
-
-    def __init__(self, folder: Path, resources: int) -> None:
-        self.files, self.workspace, self.portfolio = folder / "files", folder / "workspace", Portfolio(resources)
-        gridtally(self.workspace, "init")
-        self.portfolio.write_standing(self.files)
-
-    def ingest(self) -> Timing:
-        timing = gridtally(self.workspace, "ingest", self.files)
-        shutil.rmtree(self.files)
-        return timing
-
-    def store_history(self, days: int, meter_format: str = "parquet") -> Timing:
-        for day in days_between(EVE - timedelta(days=days - 1), EVE):
-            self.portfolio.write_day(day, self.files, meter_format)
-        return self.ingest()
-
-    def night(self, day: date) -> tuple[Timing, float]:
-        """One day's files ingested from CSV and settled; and the yardstick for its meter file."""
-        self.portfolio.write_day(day, self.files)
-        copying = yardstick(self.files / f"{day}_meter.csv")
-        return self.ingest() + gridtally(self.workspace, "settle", "--from", day), copying
-
-
-def _nights(folder: Path, resources: int) -> list[tuple[Timing, float]]:
-    bench = Bench(folder / str(resources), resources)
-    bench.store_history(HISTORY_DAYS)
-    return [bench.night(day) for day in NIGHTS.values()]
-
-
-def small(folder: Path, _: int) -> Iterator[Figure]:
-    Bench(folder / "warm", 1).night(EVE)  # The first use parses the dbt project.
-    timing = Bench(folder / "small", 1).night(EVE)[0]
-    yield "One small market-day, in a new workspace", str(timing)
-    yield "  by stage, in seconds", timing.breakdown()
-
-
-def night(folder: Path, resources: int) -> Iterator[Figure]:
-    sizes = (_nights(folder, count) for count in (1, resources // 10, resources))
-    for name, (one, _), (tenth, _), (whole, copying) in zip(NIGHTS, *sizes, strict=True):
-        yield f"{resources:,} resources, {name}", f"{whole}. {whole.output.splitlines()[-1]}"
-        yield "  by stage, in seconds", whole.breakdown()
+def night(run: Workspaces) -> Iterator[Figure]:
+    benches = [run.with_history(count) for count in (1, run.tenth, run.resources)]
+    for name, day in NIGHTS.items():
+        one, tenth, whole = (bench.night(day) for bench in benches)
+        yield f"{run.resources:,} resources, {name}", whole.with_outcome()
+        yield whole.by_stage()
         yield "  the same for one resource", str(one)
-        yield "  less that, in yardsticks", f"{(whole.seconds - one.seconds) / copying:.1f} of {copying:.2f} s"
-        yield f"  against {resources // 10:,} resources", f"{whole.seconds / tenth.seconds:.1f} times {tenth}"
+        yield "  less that", _in_yardsticks(whole.seconds - one.seconds, run)
+        yield f"  against {run.tenth:,} resources", whole.against(tenth)
 
 
-def year(folder: Path, resources: int) -> Iterator[Figure]:
-    resources //= 10
-    bench = Bench(folder / "year", resources)
-    ingesting = bench.store_history(365, "csv")
-    settling = gridtally(bench.workspace, "settle", "--from", FIRST_DAY, "--to", EVE)
-    yield f"Backfill, 365 days of {resources:,} resources: ingest", str(ingesting)
-    yield "  settle", f"{settling}. {settling.output.splitlines()[-1]}"
-    yield "  by stage, in seconds", (ingesting + settling).breakdown()
+def _in_yardsticks(seconds: float, run: Workspaces) -> str:
+    copying = run.yardstick()
+    return f"**{seconds / copying:.1f} yardsticks** of {copying:.2f} s"
 
-    short = Bench(folder / "short", resources)
-    short.store_history(HISTORY_DAYS)
-    tenth = gridtally(short.workspace, "settle", "--from", EVE - timedelta(days=35), "--to", EVE)
-    yield "  against settling 36 days", f"{settling.seconds / tenth.seconds:.1f} times {tenth}"
+
+def year(run: Workspaces) -> Iterator[Figure]:
+    bench = run.with_history(run.tenth, run.days, use="year", as_csv=True)
+    backfill = f"Backfill, {run.days} days of {run.tenth:,} resources"
+    if bench.ingesting:
+        yield f"{backfill}: ingest", str(bench.ingesting)
+    settling = gridtally(bench.workspace, "settle", "--from", last_days(run.days)[0], "--to", EVE)
+    yield f"{backfill}: settle", settling.with_outcome()
+    yield "  that is", _in_yardsticks(settling.seconds, run)
+    yield settling.by_stage()
+
+    short = run.with_history(run.tenth, use="backfill")
+    tenth = gridtally(short.workspace, "settle", "--from", last_days(run.days // 10)[0], "--to", EVE)
+    yield f"  against settling {run.days // 10} days", settling.against(tenth)
     for name, tonight in NIGHTS.items():
-        after_weeks, after_year = short.night(tonight)[0], bench.night(tonight)[0]
-        ratio = after_year.seconds / after_weeks.seconds
-        yield f"With a year in store, {name}", f"{after_year}, {ratio:.2f} times {after_weeks}"
-        yield "  by stage, in seconds", after_year.breakdown()
+        after_weeks, after_year = short.night(tonight), bench.night(tonight)
+        yield f"With {run.days} days in store, {name}", after_year.with_outcome()
+        yield after_year.by_stage()
+        yield f"  against {HISTORY_DAYS} days in store", after_year.against(after_weeks)
 
-    day = ("--from", LAST_DAY - timedelta(days=28), "--to", LAST_DAY - timedelta(days=28))
-    exporting = gridtally(bench.workspace, "export", "settlement_lines", "--resource", "R000001", *day)
+    event = LAST_DAY - timedelta(days=28 if run.days > HISTORY_DAYS else 0)
+    day = ("--from", event, "--to", event)
+    exporting = gridtally(
+        bench.workspace, "export", "settlement_lines", "--resource", "R000001" if run.tenth > 1 else "R000000", *day
+    )
     header, *_, line = (row.split(",") for row in exporting.output.splitlines())
     yield "`export` of one resource-day, on the year's workspace", str(exporting)
     yield "`explain`, there", str(gridtally(bench.workspace, "explain", line[header.index("line_id")]))
@@ -108,11 +97,12 @@ def _baselines(workspace: Path) -> Iterator[Figure]:
     yield "Baselines from hourly history", f"{count / seconds:,.0f} a second ({count:,} in {seconds:.1f} s)"
 
 
-def sites(folder: Path, resources: int) -> Iterator[Figure]:
-    tenth, whole = (_event_night(folder / str(count), count) for count in (resources, resources * 10))
-    yield f"{resources * 10:,} sites, an event night", f"{whole}. {whole.output.splitlines()[-1]}"
-    yield "  by stage, in seconds", whole.breakdown()
-    yield f"  against {resources:,} sites", f"{whole.seconds / tenth.seconds:.1f} times {tenth}"
+def sites(run: Workspaces) -> Iterator[Figure]:
+    resources = run.resources
+    tenth, whole = (_event_night(run.folder / f"sites-{count}", count) for count in (resources, resources * 10))
+    yield f"{resources * 10:,} sites, an event night", whole.with_outcome()
+    yield whole.by_stage()
+    yield f"  against {resources:,} sites", whole.against(tenth)
 
 
 def _event_night(folder: Path, count: int) -> Timing:
@@ -127,10 +117,23 @@ def _event_night(folder: Path, count: int) -> Timing:
     return gridtally(workspace, "ingest", files) + gridtally(workspace, "settle", "--from", LAST_DAY)
 
 
-def optimiser(_folder: Path, _resources: int) -> Iterator[Figure]:
+def optimiser(_: Workspaces) -> Iterator[Figure]:
     from benchmarks.optimiser import measure
 
     yield from ((f"Optimiser: {name.replace('_', ' ')}", f"{value:,.1f}") for name, value in measure().items())
 
 
-SCENARIOS = {scenario.__name__: scenario for scenario in (small, night, year, sites, optimiser)}
+def prepare(run: Workspaces, names: Collection[str]) -> None:
+    """Ingests the history that these scenarios start from."""
+    histories = {
+        "night": [(count, HISTORY_DAYS, 0) for count in (1, run.tenth, run.resources)],
+        "correction": [(run.resources, HISTORY_DAYS, 0), *((1, HISTORY_DAYS, number) for number in CORRECTED)],
+        "year": [(run.tenth, days, 0) for days in (run.days, HISTORY_DAYS)],
+        "scattered": [(count, HISTORY_DAYS, 0) for count in (min(FEW_RESOURCES, run.tenth), run.tenth)],
+    }
+    for history in dict.fromkeys(history for name in names for history in histories.get(name, [])):
+        print(run.prepared(*history), flush=True)
+
+
+# Each that corrects a workspace comes after the one that needs it untouched.
+SCENARIOS = {each.__name__: each for each in (small, night, correction, year, scattered, sites, optimiser)}
