@@ -52,7 +52,9 @@ class Scope:
             select
                 market, currency, participant_id, resource_id, charge, charge_code, rule_status, count(*) as lines,
                 sum(amount) as amount, max(abs(amount)) as largest,
-                arg_max(line_id, abs(amount)) as line_id, count(*) filter (quality = 'estimated') as estimated
+                -- Of equal amounts the earliest, so that the choice does not hang on which run's file is read first.
+                arg_max(line_id, (abs(amount) * 100)::hugeint * 10000000000 - epoch(interval_start)::bigint) as line_id,
+                count(*) filter (quality = 'estimated') as estimated
             from settlement_lines group by all
         """)
 

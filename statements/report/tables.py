@@ -68,7 +68,8 @@ def shortfalls(scope: Scope) -> Top:
         select resource_id, market, currency, -sum(amount) as lost,
             list({{charge: charge, amount: amount, line_id: line_id}} order by amount, charge) as charges
         from (
-            select resource_id, market, currency, charge, sum(amount) as amount, arg_max(line_id, largest) as line_id
+            select resource_id, market, currency, charge, sum(amount) as amount,
+                arg_max(line_id, (largest, line_id)) as line_id
             from sums where {SHORTFALL} and sums.amount != 0 group by all
         )
         group by all
