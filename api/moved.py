@@ -187,6 +187,7 @@ MOVED = {
     "store.query": "store.results.query",
     "store.registry": "store.inputs.registry",
     "store.results": "store.results.writing",
+    "store.results:write_result": "store.results.result_files",
     "store.rule_changes": "store.staleness.rule_changes",
     "store.rule_tables": "store.calculation.rule_tables",
     "store.scratch": "store.calculation.database",

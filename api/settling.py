@@ -25,6 +25,7 @@ class Settlement:
     """How the market-days asked for stood when it ended.
 
     `settled` and `held` count resource-days. `changed` are those of the `days` that have a new version.
+    `run_ids` hold their rows: first the runs that made the versions, then any whose rows those carry.
     """
 
     def __init__(self, before: "Ledger", after: "Ledger", days: "Collection[MarketDay]") -> None:
@@ -35,7 +36,8 @@ class Settlement:
         self.settled: int = sum(version.result.settled for version in versions.values())
         self.held: int = sum(version.result.held for version in versions.values())
         self.changed: list[MarketDay] = [key for key, each in versions.items() if each.run.sequence > len(before.runs)]
-        self.run_ids: list[str] = list(dict.fromkeys(version.run.id for version in versions.values()))
+        carried = (layer.run.id for version in versions.values() for layer in version.layers)
+        self.run_ids: list[str] = list(dict.fromkeys([*(version.run.id for version in versions.values()), *carried]))
 
     def __repr__(self) -> str:
         return f"Settlement(settled={self.settled}, held={self.held}, changed={len(self.changed)})"

@@ -10,7 +10,7 @@ from gridtally.quality.results import FINDINGS, RESOURCE_DAYS
 from gridtally.store.inputs.registry import registrations
 from gridtally.store.ledger.manifest import Part
 from gridtally.store.ledger.runs import Ledger
-from gridtally.store.results.writing import write_result
+from gridtally.store.results.result_files import write_result
 from gridtally.store.sql import connect
 
 # What such a day reads is not known, so any change to its resource within this time makes it stale.

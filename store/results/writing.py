@@ -14,11 +14,8 @@ from gridtally.store.ledger.manifest import DayResult, Manifest, MarketDay, Part
 from gridtally.store.ledger.publish import describe, publish, turn
 from gridtally.store.ledger.runs import RULES, DayVersion, Ledger, Run
 from gridtally.store.results.carried import lay_over
-from gridtally.store.results.result_files import write_result
 from gridtally.store.results.warehouse import refresh_warehouse
 from gridtally.store.sql import connect, parquet, scalar
-
-__all__ = ["publish_results", "write_result"]
 
 
 def publish_results(
