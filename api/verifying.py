@@ -68,7 +68,7 @@ class Verifying(Folder):
         from gridtally.audit.verify.hashes import verify
         from gridtally.quality.wording import counted
 
-        verdict = verify(self._stored(), _checked_head(head))
+        verdict = verify(self._stored(), _checked_head(head), progress or self.progress)
         summary = f"{counted(verdict.runs, 'run')} and {counted(verdict.files, 'file')} checked"
         if (replay or run or every_run) and not verdict.faults:
             self._replay(run, every_run, verdict, progress or self.progress)
@@ -83,6 +83,7 @@ class Verifying(Folder):
 
     def _replay(self, name: str | None, every_run: bool, verdict: "Verdict", progress: Progress) -> None:
         from gridtally.audit.verify.replay import replay
+        from gridtally.quality.progress import Tally
         from gridtally.quality.wording import counted
 
         ledger = self._ledger()
@@ -91,8 +92,9 @@ class Verifying(Folder):
         if not runs or runs[0] not in settlements:
             problem = f"Run {name} is no settlement." if name else "Nothing has been settled."
             raise UsageError(f"{problem} `gridtally runs` lists the settlements that can be replayed.")
+        tally = Tally(progress, "Replaying", 100 * len(runs))
         for run in runs:
-            done = replay(ledger, run, progress)
+            done = replay(ledger, run, tally.part(100))
             outcome = "the results differ" if done.faults or done.corrected else "all the same"
             verdict.corrected += [each for each in done.read_otherwise if each not in verdict.corrected]
             verdict.corrected += done.corrected
@@ -137,7 +139,7 @@ class Verifying(Folder):
         path = Path() if output is None else as_path(output)
         path = path / name if path.is_dir() else path
         with replacing(path) as file:
-            index = pack(ledger, participant, first, last, lacking, file)
+            index = pack(ledger, participant, first, last, lacking, file, self.progress)
         shared = [
             f"{each}'s lines rest on another participant's rows, which are left out." for each in index.unreplayable
         ]

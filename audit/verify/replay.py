@@ -1,6 +1,6 @@
 """Calculates a run again from its original files and its recorded rules, outside the workspace."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from itertools import takewhile
@@ -22,6 +22,7 @@ from gridtally.markets.clocks import EARLIEST, LATEST
 from gridtally.markets.parameters import OwnMarket, Rules
 from gridtally.markets.rulebook import completed
 from gridtally.quality.inputs import INPUTS
+from gridtally.quality.progress import Progress, Tally, tallied
 from gridtally.quality.results import ADDED, RESULTS, SETTLEMENT_LINES
 from gridtally.store.calculation.set_aside import write_held
 from gridtally.store.inputs.in_force import InputReader
@@ -49,6 +50,10 @@ COMPARED = (
 # Newer models may word a formula differently, or reach back otherwise, and give the same numbers.
 WORDING = ("formula", "terms", "rule", "history_from", "period_from", "period_to")
 SHOWN = 20
+# Roughly how the time of a replay is shared. Comparing takes the rest.
+READING_PERCENT, CALCULATING_PERCENT = 50, 40
+# However small a file is, it takes about as long as this many rows.
+FILE_ROWS = 10_000
 
 
 @dataclass
@@ -61,7 +66,7 @@ class Replayed:
     read_otherwise: list[Fault] = field(default_factory=list)
 
 
-def replay(ledger: Ledger, run: Run, progress: Callable[[str], None] = lambda _: None) -> Replayed:
+def replay(ledger: Ledger, run: Run, progress: Progress = lambda _: None) -> Replayed:
     """Each day is calculated whole, and compared with the version that the run left standing.
 
     So the rows that it carried, or found unchanged, are proved to follow from its inputs as well as those it wrote.
@@ -74,12 +79,14 @@ def replay(ledger: Ledger, run: Run, progress: Callable[[str], None] = lambda _:
     days = [day.key for day in run.manifest.days]
     versions = [after.days[key] for key in days]
     with TemporaryDirectory(prefix="gridtally-replay-") as temporary, connect(spill=Path(temporary, "spill")) as db:
-        progress(f"Reading the original files of run {run.id}")
-        rows = _reread(ledger, run, found, replayed.read_otherwise)
+        tally = Tally(progress, "Replaying", 100)
+        tally.say(f"Reading the original files of run {run.id}")
+        rows = _reread(ledger, run, found, replayed.read_otherwise, tally.part(READING_PERCENT))
         rebuilt = ledger_of(rows, Path(temporary), ledger.own_markets | rules.own_markets)
-        progress("Calculating")
+        tally.say("Calculating")
         again = recalculate(rebuilt, rules, days, Path(temporary), COMPARED)
-        for table in COMPARED:
+        tally.add(CALCULATING_PERCENT)
+        for table in tallied(COMPARED, tally.part(tally.total - tally.done), "Comparing"):
             published = day_rows(table, versions)
             found += differences(db, table, published, again[table], ignoring=WORDING if replayed.notes else ())
             if table == SETTLEMENT_LINES.name:
@@ -103,7 +110,9 @@ def version_notes(recorded: Mapping[str, str]) -> list[str]:
     ]
 
 
-def _reread(ledger: Ledger, run: Run, faults: list[Fault], corrected: list[Fault]) -> Iterator[tuple[Source, pa.Table]]:
+def _reread(
+    ledger: Ledger, run: Run, faults: list[Fault], corrected: list[Fault], progress: Progress = lambda _: None
+) -> Iterator[tuple[Source, pa.Table]]:
     """Each file is read with its own hints, and with the registrations that stood when it was ingested.
 
     One that format 1 stored, and that is now read otherwise, gives the rows that were stored.
@@ -118,19 +127,19 @@ def _reread(ledger: Ledger, run: Run, faults: list[Fault], corrected: list[Fault
     early = takewhile(lambda manifest: manifest.format_version == 1, (each.manifest for each in ledger.runs))
     in_format_1 = {source.source_id for manifest in early for source in manifest.sources}
     wanted, seen = set(run.manifest.input_hashes), ledger.up_to(run.manifest.inputs_as_of or 0)
-    for source in seen.sources:
-        if source.rows and source.file_hash in wanted:
-            original = ledger.workspace.original(source.file_hash)
-            rows = read_again(source, original, homes(ingested_in[source.source_id]), ledger.markets)
-            if source.source_id in in_format_1:
-                stored = _as_stored(seen, source)
-                if difference := read_otherwise(source, stored, rows):
-                    corrected.append(difference)
-                    rows = stored
-            if isinstance(rows, Fault):
-                faults.append(rows)
-            else:
-                yield source, as_format_1(rows) if source.source_id in in_format_1 else rows
+    sources = [source for source in seen.sources if source.rows and source.file_hash in wanted]
+    for source in tallied(sources, progress, "Reading", lambda source: FILE_ROWS + source.rows):
+        original = ledger.workspace.original(source.file_hash)
+        rows = read_again(source, original, homes(ingested_in[source.source_id]), ledger.markets)
+        if source.source_id in in_format_1:
+            stored = _as_stored(seen, source)
+            if difference := read_otherwise(source, stored, rows):
+                corrected.append(difference)
+                rows = stored
+        if isinstance(rows, Fault):
+            faults.append(rows)
+        else:
+            yield source, as_format_1(rows) if source.source_id in in_format_1 else rows
 
 
 def _as_stored(ledger: Ledger, source: Source) -> pa.Table:

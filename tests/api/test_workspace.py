@@ -11,7 +11,8 @@ import pandas as pd
 import pytest
 
 import gridtally
-from tests.support.portfolios import load_day_total
+from tests.support.portfolios import load_day, load_day_total
+from tests.support.steps import Steps
 
 DAY = date(2025, 7, 15)
 FRAME = pd.DataFrame({"mw": [1]})
@@ -127,6 +128,19 @@ def test_a_bundle_verifies_with_no_workspace(workspace, tmp_path):
     bundle = workspace.bundle(output=tmp_path)
     assert bundle.totals == {"CAD": load_day_total()}
     assert gridtally.verify_bundle(bundle.path).ok
+
+
+def test_long_work_is_told_in_steps_that_reach_their_end(one_day, tmp_path):
+    steps, heard = Steps(), []
+    workspace = gridtally.open(one_day.root, progress=steps)
+    workspace.ingest(one_day.deliver(load_day("2025-07-16")))
+    assert workspace.verify(replay=True).ok
+    workspace.bundle(output=tmp_path)
+    workspace.settle("2025-07-16")
+    assert steps.whole_tasks() == ["Ingesting", "Checking hashes", "Replaying", "Packing", "Settling"]
+    workspace.ingest(one_day.deliver(load_day("2025-07-17")), progress=heard.append)
+    workspace.verify(progress=heard.append)
+    assert len(heard) == 3 and all(message.startswith("Reading ") for message in heard)
 
 
 def test_the_import_is_light():

@@ -30,5 +30,5 @@ def test_parts_fill_their_share_of_the_whole_and_never_go_back():
         for n, share in enumerate(shares, start=1):
             sizes = [dice.choice([0, 1, 10**9]) for _ in range(dice.randint(0, 5))]
             assert list(tallied(sizes, whole.part(share), "Part", int)) == sizes
-            assert heard[-1].done == sum(shares[:n])
+            assert heard.all[-1].done == sum(shares[:n])
         assert heard.whole_tasks() == ["Whole"]

@@ -15,6 +15,7 @@ from gridtally.store.inputs.ingest.run import Ingest
 from gridtally.store.inputs.withdrawal import withdraw
 from tests.support.harness import Inputs
 from tests.support.operators import KEY, SLOW, oasis_error, playing
+from tests.support.steps import Steps
 
 DAY, SPAN = date(2025, 7, 15), ("2025-07-15", "2025-07-16")
 NOW = datetime(2025, 7, 16, 9, tzinfo=UTC)
@@ -41,7 +42,9 @@ def fetch(site, *days, now=NOW, limits=None):
     feeds = feeds_in(ledger.workspace.settings)
     requests = for_days(ledger, feeds, {(market, day) for market in feeds for day in days or [DAY]}, now)
     with ledger.workspace.scratch() as scratch:
-        downloads = Fetch(ledger, scratch, now, len).run(feeds, requests, limits or {})
+        steps = Steps()
+        downloads = Fetch(ledger, scratch, now, steps).run(feeds, requests, limits or {})
+        assert steps.whole_tasks() == ["Fetching"]  # Even if a feed is given up on.
         ingest = Ingest(ledger, scratch)
         ingest.read(downloads.files, Hints(), named=())
         ingest.publish()
