@@ -13,10 +13,10 @@ from gridtally.dbt_project.project import models, parsed
 
 class Translator(DagsterDbtTranslator):
     def get_asset_key(self, dbt_resource_props: Mapping[str, Any]) -> dg.AssetKey:
-        """A source is a stored input, or the calendar and rules that `run_inputs` supplies."""
+        """A source is a stored input, or the calendar, rules and earlier days that `run_inputs` supplies."""
         if dbt_resource_props["resource_type"] != "source":
             return dg.AssetKey(dbt_resource_props["name"])
-        if dbt_resource_props["source_name"] == "rules":
+        if dbt_resource_props["source_name"] != "inputs":
             return RUN_INPUTS
         table = dbt_resource_props["config"].get("meta", {}).get("stored_as", dbt_resource_props["name"])
         return FILES if table == "files" else stored(table)

@@ -30,7 +30,7 @@ def with_column_lineage(assets: list[dg.AssetsDefinition]) -> list[dg.AssetsDefi
 
 def _dependency(relation: str, column: str) -> dg.TableColumnDep:
     schema, _, table = relation.rpartition(".")
-    if schema == "rules":
+    if schema in ("rules", "earlier"):
         return dg.TableColumnDep(RUN_INPUTS, f"{table}.{column}")
     if schema == "inputs":
         key = FILES if table == "files" else stored(STORED_AS.get(table, table))

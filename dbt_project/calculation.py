@@ -9,7 +9,7 @@ from typing import Any
 from gridtally.dbt_project import runner
 from gridtally.dbt_project.files import model_folders
 from gridtally.dbt_project.prepared import Prepared, create_empty, idle, prepare
-from gridtally.dbt_project.project import Stage, is_plain, models, models_of
+from gridtally.dbt_project.project import Stage, code_versions, is_plain, models, models_of
 from gridtally.markets.parameters import Rules
 from gridtally.quality import result_gate
 from gridtally.quality.results import RESULTS
@@ -76,9 +76,8 @@ class Calculation:
 
     def load(self, trial_hours: Collection[int] = ()) -> set[str]:
         """Returns the hashes of the original files that the inputs come from."""
-        return load_scratch(
-            self.connection, self.ledger, self.rules, self.days, self.resources, trial_hours, self.reuse
-        )
+        versions = code_versions() if self.reuse else None
+        return load_scratch(self.connection, self.ledger, self.rules, self.days, self.resources, trial_hours, versions)
 
     def build(self, stage: Stage) -> dict[str, Built]:
         return self.build_models([model.name for model in models_of(stage, self.markets)])

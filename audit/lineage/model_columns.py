@@ -99,7 +99,7 @@ def _describe() -> Described:
     columns = {
         relation: [ModelColumn(name, kind, _of_source(relation).get(name, ""), []) for name, kind in own.items()]
         for relation, own in types.items()
-        if relation.startswith(("inputs.", "rules."))
+        if relation.startswith(("inputs.", "rules.", "earlier."))
     }
     for name in TopologicalSorter({name: model.reads_models for name, model in models().items()}).static_order():
         if name in compiled:

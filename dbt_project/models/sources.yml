@@ -74,3 +74,14 @@ sources:
         description: For a study of accuracy, the wall-clock hours of its make-believe event. Empty in a settlement.
       - name: charges
         description: Each charge's code, rule status and sharing among sites, by programme and day.
+
+  - name: earlier
+    schema: earlier
+    description: An obligation period's event days that the run counts and does not settle.
+    tables:
+      - name: days
+        description: The resource-days that are assessed again, and their history. The rest are in the other two tables.
+      - name: availability
+        description: The published hours of those that nothing has changed since they were settled.
+      - name: charges
+        description: Their published performance charges.

@@ -1,6 +1,7 @@
 """Fills a run's own DuckDB file with what the models read: inputs in force, the calendar and the rules."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
 from datetime import date
 
 import pyarrow as pa
@@ -11,13 +12,14 @@ from gridtally.markets.parameters import Rules
 from gridtally.markets.rulebook import with_removed_markets
 from gridtally.quality.inputs import INPUTS
 from gridtally.quality.results import RESULTS, RUN_ID
+from gridtally.store.calculation.earlier_days import load_earlier_days
 from gridtally.store.calculation.plan import Reach, reach
 from gridtally.store.calculation.rule_tables import rule_tables
 from gridtally.store.calculation.undefined import undefined_programs
 from gridtally.store.inputs.applicability import SORTED_BY, misfits
 from gridtally.store.inputs.doubts import doubts
 from gridtally.store.inputs.in_force import InputReader
-from gridtally.store.inputs.windows import ALL_TIME, Window, merged, overlaps
+from gridtally.store.inputs.windows import ALL_TIME, Window, meets, merged, overlaps
 from gridtally.store.ledger.manifest import MarketDay
 from gridtally.store.ledger.own_markets import check_unchanged
 from gridtally.store.ledger.runs import Ledger
@@ -29,6 +31,10 @@ NEEDS_EARLIER_EVENTS = ("reserves", "given_baselines")
 SETTLED_DAYS_ONLY = ("ramp_rates", "lap_factors", "capacity_bids")
 OF_SITES_TOO = ("meter", "given_baselines")
 WITH_SITES = "select resource_id from inputs.shard union select site_id from inputs.sites"
+ASSESSED_AGAIN = """
+    select resource_id from earlier.days
+    union select site_id from inputs.sites semi join earlier.days using (resource_id)
+"""
 
 
 def load_scratch(
@@ -38,11 +44,12 @@ def load_scratch(
     days: Iterable[MarketDay],
     resources: Collection[str] | None = None,
     trial_hours: Collection[int] = (),
-    reuse: bool = False,
+    reuse_for: Mapping[str, str] | None = None,
 ) -> set[str]:
     """Loads for these days, and for these resources or all. Returns the hashes of the originals that it draws on.
 
-    History is left in its Parquet files behind views, so a model pays only for what it reads.
+    History is left in its Parquet files behind views, so a model pays only for what it reads. `reuse_for` gives the
+    versions of today's code, and lets its published results stand in for an obligation period's earlier event days.
     """
     reader = InputReader(ledger, probe=connection)
     connection.begin()
@@ -79,28 +86,40 @@ def load_scratch(
         reach(connection, rules, name, frozenset(own), bool(trial_hours)) for name, own in sorted(by_market.items())
     ]
 
-    def windows(which: str) -> list[Window]:
-        return [window for each in reaches for window in each.windows(getattr(each, which))]
+    for_all = reaches
+    reaches = load_earlier_days(connection, ledger, rules, for_all, reuse_for)
+    # A replay assesses every earlier day again, from the originals that the run names.
+    in_replay = [replace(each, in_part=each.earlier) for each in reaches]
+
+    def windows(which: str, among: list[Reach] = reaches) -> list[Window]:
+        return merged(window for each in among for window in each.windows(getattr(each, which)))
+
+    def wanted(which: str) -> str:
+        """Beyond the days that all resources need, only those that are assessed again have any rows."""
+        common = windows(which, for_all)
+        return "true" if common == windows(which) else f"({overlaps(common)} or resource_id in ({ASSESSED_AGAIN}))"
 
     for tables, which in (
         (NEEDS_HISTORY, "watched"),
         (NEEDS_EARLIER_EVENTS, "assessed"),
-        (SETTLED_DAYS_ONLY, "settled"),
+        (("meter",), "metered"),
     ):
         for table in tables:
-            load("view", table, table, windows(which))
-    load("view", "meter", "meter", windows("metered"))
+            load("view", table, table, windows(which), wanted(which))
+    for table in SETTLED_DAYS_ONLY:
+        load("view", table, table, windows("settled"))
     load("view", "prices", "prices", windows("settled"))
     load("view", "marginal_prices", "prices", windows("watched"), "product = 'smp'")
     load("view", "earlier_meter", "meter", [w for each in reaches for w in each.windows(_carried(rules, each))])
-    connection.execute(f"create view inputs.meter_hours as {reader.meter_hours(merged(windows('watched')), theirs)}")
+    hours = reader.meter_hours(windows("watched"), f"{theirs} and {wanted('watched')}")
+    connection.execute(f"create view inputs.meter_hours as {hours}")
     has_sites = bool(scalar(connection, "select exists (from inputs.sites)"))
     fills = any(rules.markets[r.market].parameters["fill_gaps"].value(day) for r in reaches for day in r.watched)
     _alias(connection, "site_meter", "meter", has_sites)
     _alias(connection, "site_meter_hours", "meter_hours", has_sites)
     _alias(connection, "fill_meter_hours", "meter_hours", fills)
     if fills:
-        load("view", "fill_meter", "meter", windows("watched"))
+        load("view", "fill_meter", "meter", windows("watched"), wanted("watched"))
     else:
         _alias(connection, "fill_meter", "meter", is_needed=False)
     carried = [(m, kind) for m, book in rules.markets.items() if book.carries_over for kind in book.carries_over.events]
@@ -108,10 +127,10 @@ def load_scratch(
         "select distinct market from inputs.resources where list_contains(?, program)", [list(rules.contracts)]
     ).fetchall()
     carried += [(market, kind) for (market,) in homes for kind in event_kinds()]
-    connection.execute(f"create table inputs.doubts as {doubts(reader, merged(windows('watched')), carried)}")
+    connection.execute(f"create table inputs.doubts as {doubts(reader, windows('watched', in_replay), carried)}")
     registered = connection.sql("from inputs.resources").to_arrow_table()
     markets = markets_with(rules.own_markets, sorted({*rules.contracts, *(each.program for each in undefined)}))
-    settled = overlaps(merged(windows("settled")))
+    settled = overlaps(windows("settled"))
     stored = {source.table for source in ledger.sources if source.rows}
     rows = {table: f"select * from inputs.{table} where {settled}" for table in SORTED_BY if table in stored}
     connection.execute(f"create table inputs.misfits as {misfits(connection, registered, rows, markets)}")
@@ -125,7 +144,16 @@ def load_scratch(
         shape = no_rows(column for column in result.columns if column is not RUN_ID)
         connection.execute(f"create table shapes.{result.name} as {shape}; create table added.{result.name} as {shape}")
     connection.commit()
-    return reader.file_hashes
+    return (
+        reader.file_hashes
+        | _originals(ledger, (*NEEDS_HISTORY, "meter", "prices"), windows("watched", in_replay))
+        | _originals(ledger, NEEDS_EARLIER_EVENTS, windows("assessed", in_replay))
+    )
+
+
+def _originals(ledger: Ledger, tables: Collection[str], windows: list[Window]) -> set[str]:
+    sources = (source for source in ledger.sources if source.table in tables and source.rows)
+    return {source.file_hash for source in sources if meets(source.start, source.end, windows)}
 
 
 def _alias(connection: Connection, name: str, view: str, is_needed: bool) -> None:

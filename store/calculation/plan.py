@@ -1,8 +1,9 @@
 """Which days a settlement covers, and how far around them it has to read."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
+from functools import cached_property
 from itertools import groupby
 
 from gridtally.markets.baseline_settings import site_methods
@@ -44,19 +45,42 @@ def registered_days(ledger: Ledger, first: date, last: date) -> dict[MarketDay, 
 
 @dataclass(frozen=True)
 class Reach:
-    """One market's days, by what the run needs of them. Each set holds the one before it.
+    """One market's days, by what the run needs. Of `settled`, `metered`, `assessed` and `watched`, each holds the last.
 
-    A day's results depend on stored inputs alone, never on earlier results. So where a cap needs the period's
-    earlier events, those days are assessed again, and a day comes out the same alone, in a backfill or in a shard.
+    Caps and period charges count other days than those being settled. The days in `whole` are assessed for every
+    resource. Those in `earlier`, an obligation period's other event days, can be had from published results, and are
+    assessed only if they are `in_part`, for the resources that lack those. `closings` end an earlier owner's hours.
     """
 
     market: str
     clock: Clock
     settled: frozenset[date]
-    metered: frozenset[date]
-    assessed: frozenset[date]
-    watched: frozenset[date]
+    whole: frozenset[date]
+    earlier: frozenset[date]
+    closings: frozenset[date]
+    with_meter: frozenset[date]
+    history_from: Mapping[date, date]
     calendar: tuple[date, date]
+    in_part: frozenset[date] = frozenset()
+
+    @cached_property
+    def assessed(self) -> frozenset[date]:
+        return self.whole | self.in_part
+
+    @cached_property
+    def metered(self) -> frozenset[date]:
+        return self.assessed & self.with_meter
+
+    @cached_property
+    def watched(self) -> frozenset[date]:
+        return self.with_history(self.assessed)
+
+    @cached_property
+    def counted(self) -> frozenset[date]:
+        return self.whole | self.earlier | self.closings
+
+    def with_history(self, days: Iterable[date]) -> frozenset[date]:
+        return frozenset(each for day in days for each in days_between(self.history_from[day], day))
 
     def windows(self, days: Iterable[date]) -> list[Window]:
         ordered = enumerate(sorted(days))
@@ -73,12 +97,13 @@ def reach(connection: Connection, rules: Rules, market: str, settled: frozenset[
     book, clock = rules.markets[market], rules.catalog[market].clock
     first, last = min(settled), max(settled)
     periods: list[tuple[date, date]] = []
-    earlier: set[tuple[str, date]] = set()
+    in_month: set[tuple[str, date]] = set()
+    in_period: set[tuple[str, date]] = set()
     closings: set[date] = set()
     if book.carries_over and book.carries_over.within == "month":
         events = _event_days(connection, market, clock, book.carries_over.events, first.replace(day=1), last)
         kinds = {kind for kind, day in events if day in settled}
-        earlier = {(kind, day) for kind, day in events if kind in kinds}
+        in_month = {(kind, day) for kind, day in events if kind in kinds}
     elif book.carries_over and (periods := _priced_periods(connection, market, clock, first, last)):
         since = min(start for start, _ in periods)
         events = _event_days(connection, market, clock, book.carries_over.events, since, last)
@@ -87,9 +112,10 @@ def reach(connection: Connection, rules: Rules, market: str, settled: frozenset[
         # The period's cap counts every kind of charge: on a day that closes an owner's hours, and ever after.
         if settled & {*handovers, *(end for _, end in periods)} or (handovers and kinds - {"availability"}):
             kinds, closings = set(book.carries_over.events), handovers
-        earlier = {(kind, day) for kind, day in events if kind in kinds}
-    earlier |= _contract_event_days(connection, rules, market, settled)
-    assessed = settled | closings | {day for _, day in earlier}
+        in_period = {(kind, day) for kind, day in events if kind in kinds}
+    in_month |= _contract_event_days(connection, rules, market, settled)
+    whole = settled | {day for _, day in in_month}
+    earlier = frozenset(day for _, day in in_period) - whole
     chosen = connection.execute(
         "select distinct baseline_method, program from inputs.resources where market = ?", [market]
     ).fetchall()
@@ -100,21 +126,21 @@ def reach(connection: Connection, rules: Rules, market: str, settled: frozenset[
         in_use |= site_methods(rules, market)
     methods = {name for name in rules.methods if any_method or name in in_use}
     kinds = {kind for name, program in book.programs.items() if name in programs for kind in program.baseline_events}
-    with_history = assessed | _begun_earlier(connection, market, clock, kinds, assessed)
-    watched = frozenset(
-        earlier_day
-        for day in with_history
-        for earlier_day in days_between(history_start(rules, market, methods, day), day)
-    )
+    history_from = {
+        day: min(history_start(rules, market, methods, each) for each in days_between(begun, day))
+        for day, begun in _begun_on(connection, market, clock, kinds, whole | earlier).items()
+    }
     periods += _overlapping_periods(connection, market, clock, first, last)
-    edges = [min(watched).replace(day=1), month_end(last), *(edge for period in periods for edge in period)]
+    edges = [min(history_from.values()).replace(day=1), month_end(last), *(edge for span in periods for edge in span)]
     return Reach(
         market,
         clock,
         settled,
-        metered=settled | {day for kind, day in earlier if kind != "availability"},
-        assessed=assessed,
-        watched=watched,
+        whole,
+        earlier,
+        frozenset(closings),
+        with_meter=settled | {day for kind, day in in_month | in_period if kind != "availability"},
+        history_from=history_from,
         calendar=(min(edges), max(edges)),
     )
 
@@ -191,10 +217,10 @@ def _event_days(
     }
 
 
-def _begun_earlier(
+def _begun_on(
     connection: Connection, market: str, clock: Clock, kinds: Collection[str], days: Collection[date]
-) -> set[date]:
-    """The days on which an event that runs into one of these can have begun. It keeps that day's adjustment."""
+) -> dict[date, date]:
+    """For each day, the first on which an event that runs into it can have begun. It keeps that day's adjustment."""
     events = connection.execute(
         "select distinct interval_start, interval_end from inputs.events where market = ? and list_contains(?, kind)",
         [market, list(kinds)],
@@ -207,12 +233,12 @@ def _begun_earlier(
                 running_at_start.add(day)
             if end >= clock.day_end(day):
                 running_at_end.add(day)
-    begun = set()
+    begun = {}
     for day in days:
         since = day
         while since in running_at_start and since - DAY in running_at_end and day - since < LONGEST_CARRY:
             since -= DAY
-            begun.add(since)
+        begun[day] = since
     return begun
 
 

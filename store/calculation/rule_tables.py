@@ -45,7 +45,7 @@ def rule_tables(rules: Rules, reaches: Sequence[Reach], undefined: Sequence[Unde
             [
                 {"market": reach.market, "trade_date": day} | _values(rules.markets[reach.market].parameters, day)
                 for reach in reaches
-                for day in _ruled_days(reach)
+                for day in sorted(reach.counted.union(_ruled_days(reach)))
             ],
             every_market,
         ),
@@ -74,6 +74,7 @@ def _ruled_days(reach: Reach) -> list[date]:
 
 def _days(rules: Rules, reach: Reach) -> list[Row]:
     market_clock, rows, business_days = reach.clock, [], 0
+    watched_for_all = reach.with_history(reach.whole)
     for day in days_between(*reach.calendar):
         start, end = market_clock.day_start(day), market_clock.day_end(day)
         is_business = is_business_day(rules.markets[reach.market].holidays, day)
@@ -91,6 +92,9 @@ def _days(rules: Rules, reach: Reach) -> list[Row]:
                 "is_metered": day in reach.metered,
                 "is_assessed": day in reach.assessed,
                 "is_watched": day in reach.watched,
+                "is_counted": day in reach.counted,
+                "is_assessed_for_all": day in reach.whole,
+                "is_watched_for_all": day in watched_for_all,
             }
         )
         business_days += is_business

@@ -1,3 +1,18 @@
+{# The days whose charges the run counts, with their parameters. They need not be assessed, or be any resource's. #}
+{% macro counted_days() -%}
+    select *
+    from {{ source('rules', 'days') }}
+    inner join {{ source('rules', 'parameters') }} using (market, trade_date)
+    where market = 'aeso' and is_counted
+{%- endmacro %}
+
+{# The performance charges that the caps count: those worked out in this run, and earlier days' published ones. #}
+{% macro performance_charges() -%}
+    select * from {{ ref('aeso_performance_charge_lines') }}
+    union all by name
+    select * from {{ source('earlier', 'charges') }}
+{%- endmacro %}
+
 {# What each day's `charges` add beyond a cap that runs `within` a month or a period. Needs `days` in scope. #}
 {% macro cap_credits(charges, cap, within, detail) %}
     select
@@ -15,7 +30,7 @@
         from (
             select resource_id, period_start, trade_date, -sum(amount) as charged_today from {{ charges }} group by all
         ) as daily
-        inner join days using (resource_id, trade_date)
+        inner join days using (trade_date)
         inner join {{ ref('aeso_periods') }} as periods using (resource_id, period_start)
         left join {{ ref('aeso_awards') }} as awards using (resource_id, period_start, month_start)
     ) as running

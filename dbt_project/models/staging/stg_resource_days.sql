@@ -111,26 +111,32 @@ registered_days as (
         registrations.* exclude (has_look_back, previous_valid_to, precedence, method),
         coalesce(registrations.baseline_method, terms.baseline_method, registrations.method) as method,
         terms.kind as contract_kind,
-        days.* exclude (market, is_watched, business_days_before),
+        days.* exclude (
+            market, business_days_before, is_watched, is_counted, is_assessed, is_assessed_for_all, is_watched_for_all
+        ),
+        days.is_assessed_for_all or coalesce(earlier.is_assessed, false) as is_assessed,
         coalesce(days.trade_date >= registrations.valid_from, true) as is_registered,
         with_history.resource_id is not null as has_history
     from registrations
     inner join days using (market)
     left join with_history using (resource_id)
+    left join {{ source('earlier', 'days') }} as earlier
+        on registrations.resource_id = earlier.resource_id and days.trade_date = earlier.trade_date
     left join {{ source('rules', 'contracts') }} as terms
         on registrations.program = terms.program and days.trade_date = terms.trade_date
     where
         coalesce(days.trade_date <= registrations.valid_to, true)
         and coalesce(days.trade_date > registrations.previous_valid_to, true)
-        and (days.is_assessed or days.is_carried or with_history.resource_id is not null)
+        and (days.is_watched_for_all or earlier.resource_id is not null)
+        and (days.is_assessed_for_all or earlier.is_assessed or days.is_carried or with_history.resource_id is not null)
 )
 
 select
     own.* exclude (is_settled, is_metered, is_assessed),
     own.is_registered and own.is_settled as is_published,
     own.is_registered and own.trade_date >= own.rules_since and own.is_settled as is_settled,
-    own.is_registered and own.is_metered and (own.trade_date >= own.rules_since or parents.parent_id is not null)
-        as is_metered,
+    own.is_registered and own.is_metered and own.is_assessed
+    and (own.trade_date >= own.rules_since or parents.parent_id is not null) as is_metered,
     own.is_registered and own.trade_date >= own.rules_since and own.is_assessed as is_assessed,
     loads.resource_id as load_id,
     if(loads.program = 'prl', loads.resource_id, null) as prl_id,

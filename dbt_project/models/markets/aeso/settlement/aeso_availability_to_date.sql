@@ -45,7 +45,7 @@ priced_days as materialized (
         days.day_end as interval_end
     from to_date
     inner join {{ ref('aeso_periods') }} as periods using (resource_id, period_start)
-    inner join ({{ days_in('aeso', 'is_assessed') }}) as days using (resource_id, trade_date)
+    inner join ({{ counted_days() }}) as days using (trade_date)
     where periods.period_mw_days > 0 and not periods.is_too_large and (days.is_settled or to_date.is_final)
 )
 

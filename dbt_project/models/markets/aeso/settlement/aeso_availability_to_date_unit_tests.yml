@@ -23,9 +23,9 @@ unit_tests:
         rows:
           - {resource_id: GLR, period_start: *start, period_award: 10950000, period_days: 365, period_mw_days: 54750,
              is_too_large: false}
-      - input: ref('stg_resource_days')
+      - input: source('rules', 'days')
         rows:
-          - &day {resource_id: GLR, market: aeso, trade_date: "2022-01-18", is_assessed: true, is_settled: true}
+          - &day {market: aeso, trade_date: "2022-01-18", is_counted: true, is_settled: true}
           - {<<: *day, trade_date: "2022-01-19"}
           - {<<: *day, trade_date: "2022-01-31"}
           - {<<: *day, trade_date: "2022-07-20", is_settled: false}

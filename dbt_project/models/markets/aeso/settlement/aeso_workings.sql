@@ -16,7 +16,7 @@ with hours as (
 ),
 
 charges as (
-    select * from {{ ref('aeso_performance_charge_lines') }}
+    {{ performance_charges() }}
     union all by name
     select * from {{ ref('aeso_availability_charge_lines') }}
     union all by name
