@@ -1,7 +1,11 @@
 """The models as dbt compiles them for some markets, kept in the cache, and which of them have nothing to read."""
 
+import hashlib
+import json
+import re
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
+from graphlib import TopologicalSorter
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -10,11 +14,11 @@ import duckdb
 
 from gridtally.dbt_project import needs, runner
 from gridtally.dbt_project.files import market_models
-from gridtally.dbt_project.kept import kept
+from gridtally.dbt_project.kept import kept, kept_entries
 from gridtally.dbt_project.project import STAGES, models_of
 from gridtally.store.sql import Connection, connect, literal, quoted
 
-CODE = (Path(__file__), Path(needs.__file__))
+CODE = (Path(__file__), Path(needs.__file__), Path(runner.__file__))
 Columns = list[tuple[str, str]]
 
 
@@ -78,22 +82,38 @@ def _empty_relations(connection: Connection) -> set[str]:
 
 
 def _compile(markets: Collection[str]) -> dict[str, str]:
-    names = [model.name for stage in STAGES for model in models_of(stage, markets)]
-    with TemporaryDirectory(prefix="gridtally-") as folder:
-        return runner.compiled(names, markets, Path(folder, "scratch.duckdb"))
+    """Most models are the same whichever markets are present, so dbt compiles those only once."""
+    reads = {model.name: model.reads_models for stage in STAGES for model in models_of(stage, markets)}
+    names = [name for name in TopologicalSorter(reads).static_order() if name in reads]
+    gathering = runner.gathering()
+    keys = {name: f"{name} {sorted(markets)}" if name in gathering else name for name in names}
+    with kept_entries("compiled-models", "", CODE) as known:
+        if new := [name for name in names if keys[name] not in known]:
+            with TemporaryDirectory(prefix="gridtally-") as folder:
+                compiled = runner.compiled(new, markets, Path(folder, "scratch.duckdb"))
+            known |= {keys[name]: compiled[name] for name in new}
+    return {name: known[keys[name]] for name in names}
 
 
 def _study(sql: Mapping[str, str], sources: Mapping[str, Columns]) -> dict[str, Any]:
-    """Each model's columns and needs, in a database where every relation is a table with no rows."""
-    studied = {}
-    with connect() as mirror:
+    """Each model's columns and needs, in a database where every relation is a table with no rows.
+
+    They follow from its SQL and the columns of the relations that it names, so each such case is studied only once.
+    """
+    studied, relations = {}, dict(sources)
+    with kept_entries("studied-models", duckdb.__version__, CODE) as known, connect() as mirror:
         mirror.execute("attach ':memory:' as scratch; use scratch")
         for schema in {name.partition(".")[0] for name in sources}:
             mirror.execute(f"create schema {schema}")
         create_empty(mirror, sources.items())
         for name, query in sql.items():
-            rows = mirror.sql(query)
-            columns = list(zip(rows.columns, map(str, rows.types), strict=True))
-            studied[name] = {"columns": columns, "needs": sorted(map(sorted, needs.needs_of(mirror, query)))}
-            create_empty(mirror, [(name, columns)])
+            words = set(re.findall(r"\w+", query.lower()))
+            named = sorted(each for each in relations.items() if each[0].rpartition(".")[2].lower() in words)
+            key = hashlib.sha256(json.dumps([query, named]).encode()).hexdigest()
+            if key not in known:
+                rows = mirror.sql(query)
+                columns = list(zip(rows.columns, map(str, rows.types), strict=True))
+                known[key] = {"columns": columns, "needs": sorted(map(sorted, needs.needs_of(mirror, query)))}
+            studied[name], relations[name] = known[key], known[key]["columns"]
+            create_empty(mirror, [(name, relations[name])])
     return studied

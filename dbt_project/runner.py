@@ -12,7 +12,7 @@ from gridtally.dbt_project.files import market_models
 from gridtally.dbt_project.invocation import ModelError, import_dbt, invoke
 from gridtally.dbt_project.project import parsed
 
-__all__ = ["ModelError", "build", "build_compiled", "compiled", "invoke", "load_manifest", "warm_up"]
+__all__ = ["ModelError", "build", "build_compiled", "compiled", "gathering", "invoke", "load_manifest", "warm_up"]
 
 # All that dbt calls to build a compiled model. It sets up every macro that it is given, twice for each model.
 BUILDING = re.compile(
@@ -49,6 +49,20 @@ def compiled(names: Collection[str], markets: Collection[str], database: Path) -
     variables = {"market_models": market_models(markets)}
     results = invoke(command, database, database.parent / "target", variables, load_manifest())
     return {result.node.name: result.node.compiled_code for result in results if result.node.resource_type == "model"}
+
+
+def gathering() -> set[str]:
+    """The models whose SQL can differ with the markets present: they, or macros that they name, read that variable."""
+    project, words = _project(), {"market_models"}
+
+    def naming(texts: Mapping[str, str]) -> set[str]:
+        return {name for name, text in texts.items() if not words.isdisjoint(re.findall(r"\w+", text))}
+
+    ours = project.metadata.project_name
+    macros = {macro.name: macro.macro_sql for macro in project.macros.values() if macro.package_name == ours}
+    while more := naming(macros) - words:
+        words |= more
+    return naming({node.name: node.raw_code for node in project.nodes.values()})
 
 
 def build(names: Collection[str], markets: Collection[str], database: Path, manifest: Any) -> dict[str, float]:
