@@ -119,6 +119,7 @@ class Verifying(Folder):
     ) -> Bundle:
         """Packs a participant's statement with its evidence. `output` is a file or a folder, by default this one."""
         from gridtally.audit.verify.bundle.pack import pack
+        from gridtally.dbt_project.project import code_versions
         from gridtally.statements.gaps import gaps
         from gridtally.statements.write.scope import choose_participant, choose_period
         from gridtally.store.results.issued import issues
@@ -134,7 +135,9 @@ class Verifying(Folder):
             first, last = first or heading.first, last or heading.last
         participant = choose_participant(ledger, participant)
         first, last = choose_period(ledger, participant, first, last)
-        lacking = gaps(ledger, participant, first, last, staleness=not (run or as_of)).sentences()
+        lacking = gaps(
+            ledger, participant, first, last, staleness=not (run or as_of), versions=code_versions()
+        ).sentences()
         name = f"bundle-{re.sub(r'[^A-Za-z0-9_-]', '_', participant)[:80]}-{first}-{last}.zip"
         path = Path() if output is None else as_path(output)
         path = path / name if path.is_dir() else path

@@ -20,8 +20,8 @@ class Parcel:
 
     def opened(self) -> Work:
         work = self.work
-        if code_versions() != self.versions:
-            raise UsageError(f"A worker has {code_versions()}, not {self.versions}. Install the same gridtally on all.")
+        if others := sorted({name for name, _ in code_versions().items() ^ self.versions.items()}):
+            raise UsageError(f"A worker has other versions of {', '.join(others)}. Install the same gridtally on all.")
         if not work.folder.parent.is_dir():
             raise UsageError(
                 f"A worker cannot see {work.ledger.workspace.root}. Mount the workspace at that path on all."
