@@ -3,7 +3,7 @@
 import hashlib
 import json
 import re
-import tempfile
+import shutil
 from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cache
@@ -11,6 +11,8 @@ from importlib import metadata
 from itertools import takewhile
 from pathlib import Path
 from typing import Any, Literal
+
+from filelock import FileLock
 
 from gridtally.dbt_project.files import (
     CONTRACTS,
@@ -79,21 +81,30 @@ def parsed() -> Path:
     key = hashlib.sha256(f"{fingerprint()} {dbt} {FOLDER} {Path(__file__).read_text('utf-8')}".encode())
     folder = cache_root() / key.hexdigest()[:24]
     if not (folder / "models.json").exists():
-        with tempfile.TemporaryDirectory(dir=folder.parent) as temporary:
-            target, project = Path(temporary, "target"), Path(temporary, "project")
-            copy_without_tests(project)
-            variables = {"market_models": market_models()}
-            invoke(["parse"], Path(temporary, "scratch.duckdb"), target, variables, project=project)
-            manifest = json.loads((target / "manifest.json").read_text("utf-8"))
-            summary = [_summary(node) for node in manifest["nodes"].values() if node["resource_type"] == "model"]
-            (target / "plain.json").write_text(json.dumps(_is_plain(manifest)), "utf-8")
-            (target / "models.json").write_text(json.dumps(summary), "utf-8")
-            try:
-                target.rename(folder)
-            except OSError as error:
-                if not (folder / "models.json").exists():  # Otherwise another process got there first.
-                    raise GridtallyError(f"The cache {folder} is damaged ({error.strerror}). Remove it.") from None
+        with FileLock(folder.with_suffix(".lock")):
+            if not (folder / "models.json").exists():
+                _parse_into(folder)
     return folder
+
+
+def _parse_into(folder: Path) -> None:
+    """Its lock is held, so whatever lies in the unfinished folder was left by a process that was killed."""
+    unfinished = folder.with_suffix(".unfinished")
+    target, project = unfinished / "target", unfinished / "project"
+    shutil.rmtree(unfinished, ignore_errors=True)
+    try:
+        copy_without_tests(project)
+        invoke(["parse"], unfinished / "scratch.duckdb", target, {"market_models": market_models()}, project=project)
+        manifest = json.loads((target / "manifest.json").read_text("utf-8"))
+        summary = [_summary(node) for node in manifest["nodes"].values() if node["resource_type"] == "model"]
+        (target / "plain.json").write_text(json.dumps(_is_plain(manifest)), "utf-8")
+        (target / "models.json").write_text(json.dumps(summary), "utf-8")
+        try:
+            target.rename(folder)
+        except OSError as error:
+            raise GridtallyError(f"The cache {folder} is damaged ({error.strerror}). Remove it.") from None
+    finally:
+        shutil.rmtree(unfinished, ignore_errors=True)
 
 
 def _summary(node: dict[str, Any]) -> dict[str, Any]:

@@ -35,12 +35,13 @@ def nightly(
     workspace: common.WorkspaceOption = None,
 ) -> None:
     """Fetch prices, ingest what is new in the inbox, then settle yesterday, any nights missed and corrected days."""
+    from gridtally.assets.workers.pool import standby
     from gridtally.cli.text.fetched import fetched_line
     from gridtally.cli.text.summary import show_settlement, summarise_ingest
 
-    night = common.opened(workspace).nightly(
-        now, restate=restate, on_ingest=lambda ingested: summarise_ingest(ingested.files)
-    )
+    opened = common.opened(workspace)
+    with standby():
+        night = opened.nightly(now, restate=restate, on_ingest=lambda ingested: summarise_ingest(ingested.files))
     if night.fetched.ingested.files or night.fetched.unchanged:
         typer.echo(fetched_line(night.fetched))
     if not night.ingested.files:
