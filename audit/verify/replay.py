@@ -12,6 +12,7 @@ import pyarrow as pa
 
 from gridtally.audit.verify.arithmetic import formula_faults
 from gridtally.audit.verify.earlier_releases import as_corrected, as_format_1, correction_note, earlier_release
+from gridtally.audit.verify.files_read import files_to_replay
 from gridtally.audit.verify.hashes import Fault
 from gridtally.audit.verify.originals import READ_OTHERWISE, read_again, read_otherwise
 from gridtally.dbt_project.calculation import Calculation
@@ -126,7 +127,7 @@ def _reread(
     homes = cache(lambda sequence: markets_with_sites(ledger.up_to(sequence)))
     early = takewhile(lambda manifest: manifest.format_version == 1, (each.manifest for each in ledger.runs))
     in_format_1 = {source.source_id for manifest in early for source in manifest.sources}
-    wanted, seen = set(run.manifest.input_hashes), ledger.up_to(run.manifest.inputs_as_of or 0)
+    wanted, seen = files_to_replay(ledger, run), ledger.up_to(run.manifest.inputs_as_of or 0)
     sources = [source for source in seen.sources if source.rows and source.file_hash in wanted]
     for source in tallied(sources, progress, "Reading", lambda source: FILE_ROWS + source.rows):
         original = ledger.workspace.original(source.file_hash)
