@@ -15,7 +15,7 @@ from gridtally.store.ledger.manifest import Manifest, MarketDay, Part
 from gridtally.store.ledger.publish import describe
 from gridtally.store.ledger.runs import Ledger, Run
 from gridtally.store.results.writing import publish_results
-from gridtally.store.staleness.releases import fingerprints
+from gridtally.store.staleness.releases import fingerprints, release_of
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class Work:
             run_id=self.run_id,
             kind="settle",
             dagster_run_id=dagster_run_id,
-            versions=code_versions(),
+            versions=release_of(code_versions()),
             fingerprints=fingerprints(self.ledger, self.rules, self.days, code_versions()),
             input_hashes=tuple(sorted(input_hashes)),
             parts=(*parts, describe(self.folder, self.folder / EVIDENCE, "evidence")),

@@ -33,6 +33,7 @@ from gridtally.store.ledger.day_rows import day_rows
 from gridtally.store.ledger.manifest import Manifest, MarketDay, Part, Source
 from gridtally.store.ledger.runs import RULES, Ledger, Run
 from gridtally.store.sql import Connection, connect, listed, no_rows, records, result_rows, scalar
+from gridtally.store.staleness.releases import release_of
 from gridtally.store.workspace import Workspace
 
 COMPARED = (
@@ -106,7 +107,7 @@ def replay(ledger: Ledger, run: Run, progress: Progress = lambda _: None) -> Rep
 def version_notes(recorded: Mapping[str, str]) -> list[str]:
     return [
         f"It was calculated with {name} {recorded.get(name, 'unknown')[:12]}, and is replayed with {version[:12]}."
-        for name, version in code_versions().items()
+        for name, version in release_of(code_versions()).items()
         if recorded.get(name) != version
     ]
 
