@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -135,15 +136,18 @@ def _table_faults(connection: DuckDBPyConnection, table: Table, relation: str) -
     if mistyped := check_types(connection, table, relation):
         return mistyped
     columns = ", ".join(f'"{column.name}"::{column.kind.value} as "{column.name}"' for column in table.columns)
+    key = "line_id" if table is SETTLEMENT_LINES else ", ".join(table.key)
     found: list[Fault] = []
-    for batch in connection.sql(f"select {columns} from {relation}").to_arrow_reader(BATCH):
-        frame = pa.Table.from_batches([batch]).cast(table.arrow).to_pandas(types_mapper=pd.ArrowDtype)
+    hashes = [np.zeros(0, np.uint64)]
+    for batch in connection.sql(f"select {columns}, hash({key or 0}) from {relation}").to_arrow_reader(BATCH):
+        hashes.append(batch.columns[-1].to_numpy().copy())
+        rows = pa.Table.from_batches([batch]).select(table.names)
+        frame = rows.cast(table.arrow).to_pandas(types_mapper=pd.ArrowDtype)
         for position, cause in faults(table, frame, IDENTITIES.get(table.name, ()))[: SHOWN - len(found)]:
             row = "" if position is None else f"{frame.resource_id[position]} at {frame.interval_start[position]}: "
             found.append(Fault(table.name, row + cause))
-    key = "line_id" if table is SETTLEMENT_LINES else ", ".join(table.key)
     # Equal keys have equal hashes, so the slower search is needed only where two hashes meet.
-    if key and connection.sql(f"select count(distinct hash({key})) < count(*) from {relation}").fetchall()[0][0]:
+    if key and not np.diff(np.sort(np.concatenate(hashes))).all():
         repeated = connection.sql(f"select {key} from {relation} group by all having count(*) > 1 limit {SHOWN}")
         found += [
             Fault(table.name, f"More than one row for {', '.join(map(str, row))}.") for row in repeated.fetchall()
