@@ -26,14 +26,15 @@
 {#
     The columns `amount`, `formula` and `terms` of a settlement line. The formula and its divisor may hold column
     names, numbers, + - * and brackets, greatest() and least(). `amount` stands in where it would overflow.
+    `decimals` is for speed alone: see `whole_part`.
 #}
-{% macro priced(formula, divided_by=none, decimal_divisor=false, amount=none) -%}
+{% macro priced(formula, divided_by=none, decimal_divisor=false, amount=none, decimals=none) -%}
     {%- set names = names_in(formula ~ ' ' ~ (divided_by or '')) -%}
     {%- set exact -%}
         {%- for token in tokens_of(formula) %}{{ wide(token) if token in names else token }} {% endfor -%}
     {%- endset -%}
     {%- set divisor = '(' ~ divided_by ~ ')' if ' ' in divided_by | string else divided_by -%}
-    {{ amount or to_cents(exact, divided_by or 1, decimal_divisor) }} as amount,
+    {{ amount or to_cents(exact, divided_by or 1, decimal_divisor, decimals) }} as amount,
     '{{ formula.split() | join(' ') }}{{ ' / ' ~ divisor if divided_by }}' as formula,
     {{ terms(names) }} as terms
 {%- endmacro %}

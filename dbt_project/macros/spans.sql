@@ -38,15 +38,15 @@
     {%- set aligned -%}
         epoch_us(interval_start) % {{ step }}000000 = 0 and epoch_us(interval_end) % {{ step }}000000 = 0
     {%- endset -%}
-    {%- for test, start in [('=', 'interval_start'), ('>', steps(step))] %}
-    select
-        {{ (keys + numbers + carry.keys() | list) | join(', ') }},
-        {{ start }} as interval_start,
-        {{ step }} as seconds
-    from {{ rows }} as whole
-    where {{ aligned }} and epoch_us(whole.interval_end) - epoch_us(whole.interval_start) {{ test }} {{ step }}000000
+    {%- set one_step = aligned ~ ' and epoch_us(interval_end) - epoch_us(interval_start) = ' ~ step ~ '000000' -%}
+    {%- set kept = (keys + numbers + carry.keys() | list) | join(', ') -%}
+    select * from (
+    with other_lengths as materialized (select * from {{ rows }} where not ({{ one_step }}))
+
+    select {{ kept }}, interval_start, {{ step }} as seconds from {{ rows }} where {{ one_step }}
     union all
-    {%- endfor %}
+    select {{ kept }}, {{ steps(step) }}, {{ step }} from other_lengths where {{ aligned }}
+    union all
     select
         {{ keys | join(', ') }},
         {%- for number in numbers %}
@@ -63,9 +63,10 @@
             {{ seconds_between(
                 'greatest(interval_start, step_start)', 'least(interval_end, ' ~ plus_seconds('step_start', step) ~ ')'
             ) }} as seconds
-        from (select *, {{ steps(step) }} as step_start from {{ rows }} where not ({{ aligned }})) as stepped
+        from (select *, {{ steps(step) }} as step_start from other_lengths where not ({{ aligned }})) as stepped
     ) as overlapping
     group by {{ keys | join(', ') }}, step_start
+    ) as spread_out
 {%- endmacro %}
 
 {# Each row cut at the edges of the steps that it touches, with the step's start as `step_start`. #}

@@ -1,13 +1,22 @@
 -- What there is to split: each participant's total of each charge on a day, for a resource that ever has sites.
 -- `split_as` is the charge whose weights apply. A cap has a row for each charge that it offsets, and any other has one.
-with days as (
+with holders as (
+    select
+        resource_id,
+        trade_date,
+        unnest([resource_id, meter_id]) as holder_id
+    from {{ ref('stg_resource_days') }}
+    where is_settled
+),
+
+with_sites as (
+    select holders.* from holders
+    semi join {{ source('inputs', 'sites') }} as sites on holders.holder_id = sites.resource_id
+),
+
+days as (
     select * from {{ ref('stg_resource_days') }}
-    where
-        is_settled
-        and (
-            resource_id in (select sites.resource_id from {{ source('inputs', 'sites') }} as sites)
-            or meter_id in (select sites.resource_id from {{ source('inputs', 'sites') }} as sites)
-        )
+    semi join with_sites using (resource_id, trade_date)
 ),
 
 totals as (

@@ -5,7 +5,7 @@ select
     hour_start as interval_start,
     {{ plus_seconds('hour_start', 3600) }} as interval_end,
     count(*) * 5 as metered_minutes,
-    if(count(*) = 12, {{ rounded('sum(mw)', 12) }}, null) as mw,
+    if(count(*) = 12, {{ rounded('sum(mw)', 12, decimals=6) }}, null) as mw,
     min(mw) as lowest_mw,
     max(mw) as highest_mw,
     bool_or(estimated) as estimated,

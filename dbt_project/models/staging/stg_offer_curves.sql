@@ -1,6 +1,15 @@
 -- One row per submitted curve and trade day, whether or not it came into force.
 -- `is_too_late` marks a standing day-ahead bid on a day whose bid window had closed when it was submitted.
-with points as (
+with bounds as (
+    select
+        resource_id,
+        min(day_start) as earliest,
+        max(day_end) as latest
+    from {{ ref('stg_resource_days') }}
+    group by resource_id
+),
+
+points as (
     select
         resource_id,
         stage,
@@ -20,7 +29,8 @@ with points as (
         max(price) as highest_price,
         list_sort(list(struct_pack(mw, source_row, price))) as pairs
     from {{ source('inputs', 'offers') }}
-    semi join {{ ref('stg_resource_days') }} using (resource_id)
+    inner join bounds using (resource_id)
+    where interval_end > bounds.earliest and interval_start < bounds.latest
     group by all
 ),
 

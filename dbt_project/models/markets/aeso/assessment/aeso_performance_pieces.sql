@@ -10,6 +10,9 @@ readings as (
         {{ steps(3600) }} as hour_start
     from {{ ref('stg_meter_readings') }}
     semi join parts using (resource_id)
+    where
+        {{ hour_of('interval_start') }} in (select parts.hour_start from parts)
+        or {{ plus_seconds(hour_of('interval_start'), 3600) }} < interval_end
 ),
 
 metered as (

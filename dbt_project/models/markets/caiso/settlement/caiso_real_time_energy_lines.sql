@@ -26,7 +26,7 @@ hasp_hours as (
         metered_mw - scheduled_mw as quantity_mw,
         price,
         {{ quality('estimated') }} as quality,
-        {{ priced('-(metered_mw - scheduled_mw) * price', per_hour) }}
+        {{ priced('-(metered_mw - scheduled_mw) * price', per_hour, decimals=11) }}
     from {{ rows }}
     {{ 'union all' if loop.first }}
 {% endfor %}

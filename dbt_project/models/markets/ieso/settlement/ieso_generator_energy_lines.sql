@@ -15,7 +15,7 @@ select
     output_mw as quantity_mw,
     price,
     quality,
-    {{ priced('output_mw * price', 12) }}
+    {{ priced('output_mw * price', 12, decimals=11) }}
 from intervals
 where not two_settlement
 union all
@@ -24,6 +24,6 @@ select
     output_mw - scheduled_mw as quantity_mw,
     price,
     quality,
-    {{ priced('(output_mw - scheduled_mw) * price', 12) }}
+    {{ priced('(output_mw - scheduled_mw) * price', 12, decimals=11) }}
 from intervals
 where two_settlement

@@ -13,5 +13,5 @@ select
     metered_mw - scheduled_mw - hdr_mw as quantity_mw,
     price,
     {{ quality('estimated') }} as quality,
-    {{ priced('-(metered_mw - scheduled_mw - hdr_mw) * price', 12) }}
+    {{ priced('-(metered_mw - scheduled_mw - hdr_mw) * price', 12, decimals=11) }}
 from deviations
