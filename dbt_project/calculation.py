@@ -54,11 +54,10 @@ class Calculation:
         scratch.mkdir(parents=True, exist_ok=True)
         self.database = scratch / "scratch.duckdb"
         self.connection = connect(self.database, spill=scratch / "spill")
-        # Nothing here outlives the run, so no time goes on compressing it or on keeping it safe.
-        self.connection.execute(
-            "set global checkpoint_threshold = '1TB'; set global force_compression = 'uncompressed';"
-            "set global preserve_insertion_order = false; pragma disable_checkpoint_on_shutdown"
-        )
+        # dbt finds the database by its file. No table outlives the run, so they stay in memory until that runs short.
+        self.connection.execute("attach or replace ':memory:' as scratch")
+        # DuckDB often takes a table for tiny, and would then compare each of its rows with every day.
+        self.connection.execute("set global asof_loop_join_threshold = 0; set global preserve_insertion_order = false")
 
     def __enter__(self) -> "Calculation":
         return self
