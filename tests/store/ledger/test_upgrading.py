@@ -120,7 +120,7 @@ def test_an_altered_amount_in_an_old_run_is_still_a_fault(old):
     """Every hash is made to agree, so only the replay can tell."""
     *_, settled, issued = sorted((old.root / "runs").iterdir())
     shutil.rmtree(issued)
-    shutil.rmtree(old.root / "scratch")
+    shutil.rmtree(old.root / "scratch", ignore_errors=True)
     name = f"aeso/{DAY}/settlement_lines.parquet"
     amount = "if(resource_id = 'YEAR' and amount < 0, -1, amount)::decimal(18, 2) as amount"
     altered = old.folder / "altered"
