@@ -159,6 +159,8 @@ def _execute(
 ) -> RunState:
     try:
         job.execute_in_process({"ops": config, **SILENT}, instance, **options)
+    except dg.DagsterExecutionInterruptedError:
+        raise KeyboardInterrupt from None
     except dg.DagsterError as error:
         if resources.last and resources.last.faults:
             listed = "\n".join(f"  {fault}" for fault in resources.last.faults)

@@ -22,6 +22,8 @@ from gridtally.store.sql import connect
 SETTING = "GRIDTALLY_WORKERS"
 MOST_WORKERS = 4
 BYTES_EACH = 3_500_000_000
+# dbt makes locks, and Python would warn of them on the user's terminal as it clears them up after a stopped worker.
+QUIET = "ignore:resource_tracker"
 LOST = (
     "A worker process ended with status {status}, most often for lack of memory. Nothing from its run was published. "
     f"Run the same command again; with {SETTING}=0 it calculates one thing at a time."
@@ -51,7 +53,7 @@ class Worker:
 
     def __init__(self) -> None:
         self.process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "gridtally.assets.workers.process"],
+            [sys.executable, "-P", "-W", QUIET, "-m", "gridtally.assets.workers.process"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},

@@ -6,7 +6,7 @@ from gridtally.quality.progress import Step
 
 # Until a task has run for so many seconds, and has this share done or has run for long, an estimate is a guess.
 EARLY_SECONDS, EARLY_SHARE, LONG_SECONDS = 2, 0.05, 30
-NEARLY_DONE = 0.9
+NEARLY_DONE = 0.8
 
 
 class Pace:

@@ -10,9 +10,11 @@ import sys
 
 import pytest
 
+import gridtally
 from gridtally.cli.text.progress import Display
 from gridtally.cli.text.time_left import Pace, duration
 from gridtally.quality.progress import Step
+from tests.support.portfolios import load_day, one_load
 
 # A command that takes one step for each line that it is sent, by a clock on which a step lasts 20 seconds.
 COMMAND = """
@@ -175,11 +177,25 @@ def test_the_time_left_counts_down_between_uneven_steps():
         for done in (second // 10 - 1, second // 10) if second % 20 == 0 else [second // 20 * 2]:
             pace.note(Step("", "Settling", done, 10), 1000 + second)
         assert pace.time_left(1000 + second) in {f"about {duration(100 - second + over)} left" for over in (0, 1)}
-    assert pace.time_left(1101) == "taking longer than expected"
     pace.note(Step("", "Settling", 9, 10), 1108)
     assert (pace.time_left(1110.5), pace.time_left(1121)) == ("about 10 s left", "nearly done")
+
+
+def test_an_estimate_that_runs_out_early_is_owned_up_to():
+    pace = Pace(Step("", "Settling", 0, 10), 0)
+    pace.note(Step("", "Settling", 5, 10), 10)
+    assert (pace.time_left(19), pace.time_left(21)) == ("about 1 s left", "taking longer than expected")
 
 
 def test_durations():
     said = ["59 s", "1 min 00 s", "9 min 59 s", "10 min", "1 h 00 min", "2 h 05 min"]
     assert [duration(seconds) for seconds in (59, 60, 599, 600, 3599, 7500)] == said
+
+
+def test_ctrl_c_inside_a_dagster_step_is_an_ordinary_interrupt(site):
+    def interrupt(message):
+        signal.raise_signal(signal.SIGINT)
+
+    with pytest.raises(KeyboardInterrupt):
+        gridtally.open(site.root).ingest(site.deliver(one_load(), load_day("2025-07-15")), progress=interrupt)
+    assert not site.ledger.runs
