@@ -39,7 +39,10 @@ def correction(run: Workspaces) -> Iterator[Figure]:
 
 
 def scattered(run: Workspaces) -> Iterator[Figure]:
-    """Every price of every third day is corrected, and then every price of the month, so all resources are reached."""
+    """Ontario's and California's prices are corrected on every third day, and then on every day of the month.
+
+    That reaches all their resources. Alberta's prices are left alone, as they also reach later event days.
+    """
     month = last_days(30)
     for resources in sorted({min(FEW_RESOURCES, run.tenth), run.tenth}):
         bench = run.with_history(resources, use="backfill")
@@ -55,6 +58,8 @@ def _repriced(bench: Bench, days: Collection[date], markup: int) -> Timing:
 
     for day in days:
         bench.portfolio.write_day(day, bench.files, tables=["prices"], markup=markup)
+    for file in bench.files.iterdir():
+        file.write_text("".join(row for row in file.read_text().splitlines(True) if not row.startswith("aeso,")))
     bench.ingest()
     stale = {day for _, day in stale_days(_ledger(bench))}
     if stale != set(days):
