@@ -174,8 +174,8 @@ def calculated(site, folder, days, resources=None):
     markets = [(market, day) for market in ("aeso", "ieso", "caiso") for day in days]
     calculation = Calculation(ledger, ledger.workspace.rules, markets, folder, resources)
     calculation.load()
-    calculation.build("assessment")
-    calculation.build("settlement")
+    calculation.try_out("assessment")
+    calculation.try_out("settlement")
     return calculation
 
 

@@ -92,8 +92,8 @@ def test_each_further_check_of_the_gates_can_fail(site, tmp_path):
         ledger, ledger.workspace.rules, [("aeso", date(2025, 7, 15))], tmp_path / "scratch"
     ) as calculation:
         calculation.load()
-        calculation.build("assessment")
-        calculation.build("settlement")
+        calculation.try_out("assessment")
+        calculation.try_out("settlement")
 
         def faults_after(statement, name):
             calculation.connection.execute(f"begin; {statement}")

@@ -56,8 +56,8 @@ def as_a_shard(site, days, resources, folder):
     work = Work(ledger, ledger.workspace.rules, tuple(days), "shard", folder / "run", frozenset(resources))
     with closing(Shard(work, folder)) as shard:
         shard.load()
-        shard.build("assessment")
-        shard.build("settlement")
+        shard.calculation.try_out("assessment")
+        shard.calculation.try_out("settlement")
         parts = shard.write()
         files = {table: [work.folder / part.path for part in parts if part.table == table] for table in RESULTS}
         connection = shard.calculation.connection
