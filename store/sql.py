@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Iterable
 from datetime import date, datetime
+from functools import cache
 from pathlib import Path
 from secrets import token_hex
 from tempfile import gettempdir
@@ -30,6 +31,19 @@ def connect(path: Path | None = None, spill: Path | None = None, **config: Any) 
     if spill:
         connection.execute(f"set memory_limit = {literal(os.environ.get('GRIDTALLY_MEMORY_LIMIT', '2500MB'))}")
     return connection
+
+
+def lookup() -> Connection:
+    """As `connect`, for queries that create and set nothing. They share a database, since one takes 20 ms to start."""
+    connection = _shared(os.getpid()).cursor()
+    connection.execute("set enable_progress_bar = false")
+    return connection
+
+
+@cache
+def _shared(_process: int) -> Connection:
+    """It keeps no file's contents from one query to the next."""
+    return connect(enable_external_file_cache=False)
 
 
 def literal(value: str | Path | int | date | datetime | None) -> str:

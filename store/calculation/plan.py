@@ -15,7 +15,7 @@ from gridtally.store.inputs.in_force import InputReader
 from gridtally.store.inputs.windows import Window
 from gridtally.store.ledger.manifest import MarketDay
 from gridtally.store.ledger.runs import Ledger
-from gridtally.store.sql import Connection, connect
+from gridtally.store.sql import Connection, lookup
 
 TICK, DAY = timedelta(microseconds=1), timedelta(days=1)
 LONGEST_CARRY = timedelta(days=32)  # A day more than the most that adjustment_carry_days can be.
@@ -27,7 +27,7 @@ def registered_days(ledger: Ledger, first: date, last: date) -> dict[MarketDay, 
     A day that has results but no longer any resource is there too, with 0, so that settling it clears them.
     Once cleared, it is left out if its market is no longer defined.
     """
-    with connect() as connection:
+    with lookup() as connection:
         periods = connection.execute(
             f"select market, valid_from, valid_to, count(*) from ({InputReader(ledger).rows('resources')}) group by all"
         ).fetchall()

@@ -1,8 +1,10 @@
 """The calendar and the rule book as tables, so that SQL converts no zone and holds no threshold."""
 
-from collections.abc import Mapping, Sequence
+from bisect import bisect
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, time, timedelta
 from decimal import Decimal
+from itertools import groupby
 from typing import Any
 
 import pyarrow as pa
@@ -51,9 +53,9 @@ def rule_tables(rules: Rules, reaches: Sequence[Reach], undefined: Sequence[Unde
         ),
         "baseline_methods": _parameters(
             [
-                {"method": name, "trade_date": day, **_statuses(method, day)} | _values(method, day)
+                {"method": name, "trade_date": day, **statuses} | _values(method, day)
                 for name, method in rules.methods.items()
-                for day in watched
+                for day, statuses in _statuses(method, watched)
             ],
             every_method,
         ),
@@ -137,9 +139,13 @@ def _charges(rules: Rules, reach: Reach) -> list[Row]:
     ]
 
 
-def _statuses(method: Mapping[str, Parameter], day: date) -> Row:
-    """A method's status if the day is a business day, and if it is not."""
-    return {"rule_status": method_status(method, day, True), "other_rule_status": method_status(method, day, False)}
+def _statuses(method: Mapping[str, Parameter], days: Sequence[date]) -> Iterator[tuple[date, Row]]:
+    """A method's status if each day is a business day, and if it is not. It can change with a setting or the month."""
+    changes = sorted({entry.since for setting in method.values() for entry in setting.entries})
+    for _, group in groupby(days, lambda day: (bisect(changes, day), day.month)):
+        alike = list(group)
+        business, other = (method_status(method, alike[0], is_business) for is_business in (True, False))
+        yield from ((day, {"rule_status": business, "other_rule_status": other}) for day in alike)
 
 
 def _values(parameters: Mapping[str, Parameter], day: date) -> Row:

@@ -11,7 +11,7 @@ from gridtally.store.inputs.in_force import InputReader
 from gridtally.store.inputs.registry import registrations
 from gridtally.store.ledger.manifest import MarketDay
 from gridtally.store.ledger.runs import Ledger
-from gridtally.store.sql import connect
+from gridtally.store.sql import lookup
 
 DEFAULT_CHUNK = 25_000
 # Starting one more calculation takes about as long as this many resource-days.
@@ -33,7 +33,7 @@ def with_sites(ledger: Ledger, days: Mapping[MarketDay, int]) -> dict[MarketDay,
     if not any(source.table == SITES.name and source.rows for source in ledger.sources):
         return counts
     reader = InputReader(ledger)
-    with connect() as connection:
+    with lookup() as connection:
         periods = connection.execute(f"""
             select market, greatest(sites.valid_from, resources.valid_from), least(sites.valid_to, resources.valid_to),
                 count(*)

@@ -38,8 +38,8 @@ from gridtally.store.ledger.manifest import Source
 from gridtally.store.ledger.runs import Ledger
 from gridtally.store.sql import (
     Connection,
-    connect,
     listed,
+    lookup,
     no_rows,
     one_of,
     parquet,
@@ -100,7 +100,7 @@ class InputReader:
     @cached_property
     def _generators(self) -> set[str]:
         query = f"select distinct resource_id from ({self.rows(RESOURCES.name)}) where program = 'generator'"
-        with connect() as connection:
+        with lookup() as connection:
             return {name for (name,) in connection.sql(query).fetchall()}
 
     def _netted(self, stored: str) -> str:

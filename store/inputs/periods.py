@@ -9,7 +9,7 @@ from gridtally.quality.inputs import OBLIGATIONS, RESOURCES
 from gridtally.store.inputs.period_rules import Span, Stretch, timeline
 from gridtally.store.inputs.supersession import superseded
 from gridtally.store.ledger.runs import Ledger
-from gridtally.store.sql import Connection, connect, literal, parquet
+from gridtally.store.sql import Connection, literal, lookup, parquet
 
 MICROSECOND = timedelta(microseconds=1)
 
@@ -21,7 +21,7 @@ def obligations_in_force(stored: str, ledger: Ledger) -> str:
     `named_start` and `named_end` are the period as the row's file gave it.
     """
     rows = _as_named(stored, ledger)
-    with connect() as connection:
+    with lookup() as connection:
         stretches = _stretches(connection, rows)
         homes = _markets(connection, ledger) if stretches else {}
     alike: dict[tuple[str, tuple[Stretch, ...]], list[str]] = defaultdict(list)

@@ -6,7 +6,7 @@ from gridtally.quality.columns import Table
 from gridtally.quality.inputs import RESOURCES, SITES
 from gridtally.store.inputs.in_force import InputReader
 from gridtally.store.ledger.runs import Ledger
-from gridtally.store.sql import connect, listed
+from gridtally.store.sql import listed, lookup
 from gridtally.store.workspace import Workspace
 
 if TYPE_CHECKING:
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 def registrations(ledger: Ledger, table: Table = RESOURCES) -> "pa.Table":
     """The rows in force of `resources`, or of `sites`."""
-    with connect() as connection:
+    with lookup() as connection:
         rows = InputReader(ledger).rows(table.name)
         return connection.sql(f"select {listed(table.names)} from ({rows})").to_arrow_table().cast(table.arrow)
 

@@ -12,7 +12,7 @@ from gridtally.store.inputs.in_force import InputReader
 from gridtally.store.inputs.windows import Window, merged
 from gridtally.store.ledger.manifest import Source
 from gridtally.store.ledger.runs import Ledger, Run
-from gridtally.store.sql import Connection, connect, listed, one_of, parquet, scalar
+from gridtally.store.sql import Connection, listed, lookup, one_of, parquet, scalar
 
 
 class Coverage:
@@ -74,7 +74,7 @@ class Known:
             return False
         files = parquet(run.path(part) for part in run.manifest.parts if part.table == PRICES.name)
         theirs = one_of("source_id", [source.source_id for source in sources])
-        with connect() as connection:
+        with lookup() as connection:
             connection.register("reply", reply.prices)
             stored = f"select {listed(PRICES.names)} from {files} where {theirs}"
             return not scalar(connection, f"select exists (from reply except {stored})")
@@ -84,7 +84,7 @@ class Known:
         if not requests:
             return []
         prices = InputReader(self.ledger).rows(PRICES.name, merged((each.start, each.end) for each in requests))
-        with connect() as connection:
+        with lookup() as connection:
             coverage = Coverage(connection, prices, requests)
 
         def could_help(request: Request) -> bool:

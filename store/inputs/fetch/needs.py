@@ -18,7 +18,7 @@ from gridtally.store.inputs.registry import registrations
 from gridtally.store.inputs.windows import Window, merged
 from gridtally.store.ledger.manifest import MarketDay
 from gridtally.store.ledger.runs import Ledger
-from gridtally.store.sql import connect, one_of
+from gridtally.store.sql import lookup, one_of
 
 Row = dict[str, Any]
 
@@ -88,7 +88,7 @@ def _by_day(
     """For each day, the values of a `pair` of columns' second by its first, among the rows in force that day."""
     spans: dict[date, Window] = {day: day_span(market, day) for day in days}
     rows: list[tuple[str, str, datetime, datetime]] = []
-    with connect() as connection:
+    with lookup() as connection:
         for table in tables if days else ():
             in_force = InputReader(ledger).rows(table, merged(spans.values()), where)
             rows += connection.sql(f"select distinct {pair}, interval_start, interval_end from ({in_force})").fetchall()

@@ -20,7 +20,7 @@ from gridtally.quality.progress import Progress, Tally, tallied
 from gridtally.quality.wording import counted
 from gridtally.store.inputs.fetch.known import Coverage, Known
 from gridtally.store.ledger.runs import Ledger
-from gridtally.store.sql import connect
+from gridtally.store.sql import lookup
 
 # So many failures in a row end the asking for one report, and for a whole feed.
 REPORT_FAILURES, FEED_FAILURES = 3, 5
@@ -120,7 +120,7 @@ class Fetch:
             path = self.scratch / f"fetched-{len(self.downloads.files)}"
             path.write_bytes(reply.body)
             self.downloads.files.append(Member(own[0].name, path, address, datetime.now(UTC)))
-        with connect() as connection:
+        with lookup() as connection:
             connection.register("reply", reply.prices)
             coverage = Coverage(connection, "from reply", own)
         for request in (each for each in own if each.end <= self.now):
