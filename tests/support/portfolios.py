@@ -71,9 +71,9 @@ def california():
     return inputs.price("day_ahead", FIRST, END, 6, "spin", "NORTH")
 
 
-def copied(site, folder):
+def copied(site, folder, warehouse=False):
     shutil.copytree(site.folder, folder, dirs_exist_ok=True)
-    return Site(folder, warehouse=site.warehouse)
+    return Site(folder, warehouse=warehouse)
 
 
 def results(site):

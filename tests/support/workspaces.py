@@ -42,7 +42,7 @@ def with_sites(_with_sites, tmp_path):
 
 @pytest.fixture(scope="session")
 def _one_day(tmp_path_factory):
-    site = Site(tmp_path_factory.mktemp("one-day"), warehouse=True)
+    site = Site(tmp_path_factory.mktemp("one-day"))
     site.ingest(portfolios.one_load(), portfolios.load_day("2025-07-15"))
     site.settle("2025-07-15")
     return site
@@ -52,6 +52,11 @@ def _one_day(tmp_path_factory):
 def one_day(_one_day, tmp_path):
     """One Ontario load, settled for 15 July 2025."""
     return portfolios.copied(_one_day, tmp_path)
+
+
+@pytest.fixture
+def one_day_with_warehouse(_one_day, tmp_path):
+    return portfolios.copied(_one_day, tmp_path, warehouse=True)
 
 
 @pytest.fixture

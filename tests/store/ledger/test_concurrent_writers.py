@@ -6,8 +6,8 @@ from tests.support.portfolios import load_day, load_day_total
 TOTAL = "select sum(amount) from settlement_lines"
 
 
-def test_two_settlements_and_an_ingest_while_the_warehouse_is_open(one_day):
-    site = one_day
+def test_two_settlements_and_an_ingest_while_the_warehouse_is_open(one_day_with_warehouse):
+    site = one_day_with_warehouse
     site.ingest(load_day("2025-07-16", 13), load_day("2025-07-17", 14), load_day("2025-07-18", 15))
     files = site.deliver(load_day("2025-07-19", 16))
     with duckdb.connect(site.root / "warehouse.duckdb") as auditor:

@@ -42,8 +42,8 @@ def assert_tidy(site):
         assert set(history.execute("select status from runs")) == {("SUCCESS",), ("FAILURE",)}
 
 
-def test_an_ingest_killed_at_each_stage(one_day):
-    site, old = one_day, 12
+def test_an_ingest_killed_at_each_stage(one_day_with_warehouse):
+    site, old = one_day_with_warehouse, 12
     for new, (kill, published) in enumerate(READING + PUBLISHING, start=13):
         files, runs = correction(site, new), len(site.ledger.runs)
         run(site, "ingest", files, status=KILLED, prepare=kill)
@@ -56,9 +56,9 @@ def test_an_ingest_killed_at_each_stage(one_day):
     assert_tidy(site)
 
 
-def test_a_settlement_killed_on_each_side_of_the_rename(one_day):
+def test_a_settlement_killed_on_each_side_of_the_rename(one_day_with_warehouse):
     """The other stages of publishing are an ingest's too."""
-    site, total = one_day, "select sum(amount) from settlement_lines"
+    site, total = one_day_with_warehouse, "select sum(amount) from settlement_lines"
     site.ingest(correction(site, 13))
     for kill, published in PUBLISHING[1:3]:
         run(site, "settle", "--stale", status=KILLED, prepare=kill)
