@@ -1,11 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check
+# pytest compiles every test module again unless it may keep the bytecode.
+PYTEST := PYTHONDONTWRITEBYTECODE= $(BIN)/pytest --numprocesses 2 --dist loadgroup --no-loadscope-reorder --quiet
 FOLDERS := markets quality intake store dbt_project optimiser audit statements assets orchestration api cli
 SHARED ?= ../shared
 CASES ?= . untidy sites contracts
 
-.PHONY: setup demo test check acceptance bench docs clean
+.PHONY: setup demo test test-deployed check acceptance bench docs clean
 
 # Where PYTHONDONTWRITEBYTECODE is set, every command would otherwise compile its source again.
 setup: .venv/installed
@@ -27,7 +29,11 @@ demo: .venv/runnable
 	@echo "To have gridtally on your PATH, first run: . $(BIN)/activate"
 
 test: setup
-	$(BIN)/pytest --numprocesses 2 --dist loadgroup --no-loadscope-reorder --quiet
+	$(PYTEST) -m 'not deployed'
+
+# The tests that start other programs and mostly wait for them: Dagster's daemon, a Dask cluster and the built wheel.
+test-deployed: setup
+	$(PYTEST) -m deployed
 
 # mypy finds the folders as gridtally.* through this link.
 build/typing/gridtally:

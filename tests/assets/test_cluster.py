@@ -58,6 +58,7 @@ def results(site):
     return {table: sorted(str(row | {"run_id": None}) for row in site.rows(table)) for table in RESULTS}
 
 
+@pytest.mark.deployed
 def test_a_cluster_gives_a_single_process_results_even_when_a_worker_is_killed(cluster, demo_site, tmp_path):
     address, workers = cluster
     site = Site(tmp_path)

@@ -9,6 +9,7 @@ from uuid import uuid4
 
 import dagster as dg
 import psutil
+import pytest
 
 from gridtally.orchestration.own_runs import WORKSPACE_TAG
 from gridtally.orchestration.ui.processes import running_dagster
@@ -78,6 +79,7 @@ def wait_until(condition, seconds=400):
         time.sleep(0.5)
 
 
+@pytest.mark.deployed
 def test_a_file_in_the_inbox_is_settled_in_a_shared_instance_and_their_quiet_run_is_left_alone(site):
     site.configure("[nightly]\nquiet_seconds = 1\npoll_seconds = 1")
     site.ingest(one_load(valid_from="2025-07-15", valid_to="2025-07-15"))

@@ -8,6 +8,7 @@ import tomllib
 import zipfile
 from pathlib import Path
 
+import pytest
 import typer
 
 ROOT = Path(__file__).parents[2]
@@ -24,6 +25,7 @@ cli.main()
 """
 
 
+@pytest.mark.deployed
 def test_the_wheel_runs_the_demo_from_any_folder_with_no_network(tmp_path):
     source, installed, elsewhere = (tmp_path / name for name in ("source", "installed", "elsewhere"))
     packages = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
