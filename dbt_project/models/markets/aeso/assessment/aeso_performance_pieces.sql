@@ -4,6 +4,7 @@ with parts as (
     where kind = 'performance' and obligation_mw is not null
 ),
 
+-- Only a reading that starts in an hour of the event, or runs past its own hour, can count.
 readings as (
     select
         *,
@@ -11,7 +12,7 @@ readings as (
     from {{ ref('stg_meter_readings') }}
     semi join parts using (resource_id)
     where
-        {{ hour_of('interval_start') }} in (select parts.hour_start from parts)
+        {{ hour_of('interval_start') }} in (select wanted.hour_start from parts as wanted)
         or {{ plus_seconds(hour_of('interval_start'), 3600) }} < interval_end
 ),
 
