@@ -1,7 +1,7 @@
 """Checks what a caller gives: days, times, paths and choices."""
 
 import os
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Collection, Iterable
 from datetime import UTC, date, datetime, time
 from pathlib import Path
 
@@ -10,7 +10,6 @@ from gridtally.markets.errors import UsageError
 Day = str | date
 Moment = str | datetime
 PathName = str | os.PathLike[str]
-Progress = Callable[[str], None]
 
 FIRST_DAY, LAST_DAY = date(1972, 1, 1), date(2198, 12, 31)
 

@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from gridtally.api.arguments import Day, Progress, as_period
+from gridtally.api.arguments import Day, as_period
 from gridtally.api.ingesting import Ingested
 from gridtally.api.operation import Folder, operation
 from gridtally.markets.errors import UsageError
+from gridtally.quality.progress import Progress
 
 if TYPE_CHECKING:
     from gridtally.quality.findings import Finding

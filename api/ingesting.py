@@ -8,10 +8,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 from urllib.parse import quote
 
-from gridtally.api.arguments import PathName, Progress, as_path
+from gridtally.api.arguments import PathName, as_path
 from gridtally.api.hint_keywords import taking_hints
 from gridtally.api.operation import Folder, operation
 from gridtally.markets.errors import DataError, UsageError
+from gridtally.quality.progress import Progress
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -5,12 +5,13 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any
 
-from gridtally.api.arguments import PathName, Progress, as_path, silent
+from gridtally.api.arguments import PathName, as_path, silent
 from gridtally.api.hint_keywords import taking_hints
 from gridtally.api.ingesting import checked_hints
 from gridtally.api.operation import operation
 from gridtally.markets.catalog import Markets, shipped_markets
 from gridtally.markets.errors import UsageError
+from gridtally.quality.progress import Progress
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -9,8 +9,9 @@ from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, ParamSpec, TypeVar
 
-from gridtally.api.arguments import Moment, PathName, Progress, as_moment, as_path, silent
+from gridtally.api.arguments import Moment, PathName, as_moment, as_path, silent
 from gridtally.markets.errors import DataError, GridtallyError, InternalError, StorageError, UsageError
+from gridtally.quality.progress import Progress
 
 if TYPE_CHECKING:
     from gridtally.store.ledger.runs import Ledger

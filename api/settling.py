@@ -6,11 +6,12 @@ from datetime import UTC, date, datetime
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from gridtally.api.arguments import Day, Moment, Progress, as_day, as_moment, as_period
+from gridtally.api.arguments import Day, Moment, as_day, as_moment, as_period
 from gridtally.api.fetching import Fetched
 from gridtally.api.ingesting import Ingested
 from gridtally.api.operation import Folder, operation
 from gridtally.markets.errors import UsageError
+from gridtally.quality.progress import Progress
 
 if TYPE_CHECKING:
     from gridtally.markets.catalog import Markets

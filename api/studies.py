@@ -5,9 +5,10 @@ from collections.abc import Iterable, Sequence
 from datetime import UTC, date, datetime, timedelta
 from typing import TYPE_CHECKING, Any
 
-from gridtally.api.arguments import FIRST_DAY, LAST_DAY, Day, PathName, Progress, as_day, as_names, as_path, as_period
+from gridtally.api.arguments import FIRST_DAY, LAST_DAY, Day, PathName, as_day, as_names, as_path, as_period
 from gridtally.api.operation import Folder, operation
 from gridtally.markets.errors import DataError, UsageError
+from gridtally.quality.progress import Progress
 
 if TYPE_CHECKING:
     from gridtally.store.ledger.runs import Ledger

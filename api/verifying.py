@@ -7,10 +7,11 @@ from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from gridtally.api.arguments import Day, Moment, PathName, Progress, as_path, as_period, one_of, silent
+from gridtally.api.arguments import Day, Moment, PathName, as_path, as_period, one_of, silent
 from gridtally.api.operation import Folder, operation
 from gridtally.api.output import replacing
 from gridtally.markets.errors import UsageError
+from gridtally.quality.progress import Progress
 
 if TYPE_CHECKING:
     from gridtally.audit.verify.hashes import Fault, Verdict

@@ -3,7 +3,7 @@
 import os
 from typing import TYPE_CHECKING
 
-from gridtally.api.arguments import PathName, Progress, as_path
+from gridtally.api.arguments import PathName, as_path
 from gridtally.api.comparing import Comparing
 from gridtally.api.explaining import Explaining
 from gridtally.api.fetching import Fetching
@@ -17,6 +17,7 @@ from gridtally.api.status import Monitoring
 from gridtally.api.studies import Studies
 from gridtally.api.tables import Tables
 from gridtally.api.verifying import Verifying
+from gridtally.quality.progress import Progress
 
 if TYPE_CHECKING:
     from dagster import Definitions

@@ -53,8 +53,6 @@ class Model:
     is_view: bool
     sql: str
     reads_models: tuple[str, ...]
-    reads_sources: tuple[str, ...]
-    meta: dict[str, Any]
 
 
 def code_versions() -> dict[str, str]:
@@ -125,8 +123,6 @@ def _summary(node: dict[str, Any]) -> dict[str, Any]:
         "is_view": node["config"]["materialized"] == "view",
         "sql": node["raw_code"],
         "reads_models": sorted({ref["name"] for ref in node["refs"]}),
-        "reads_sources": sorted({".".join(source) for source in node["sources"]}),
-        "meta": node["config"]["meta"],
     }
 
 

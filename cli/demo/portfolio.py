@@ -8,7 +8,7 @@ from gridtally.cli.demo import alberta, california, new_york, ontario
 FIRST_DAY, LAST_DAY = date(2025, 4, 30), date(2025, 5, 2)
 SETTINGS = """\
 # The gridtally demo. All of its data is generated.
-format_version = 2
+format_version = 3
 
 [parameters.aeso.over_performance_rate]
 reference = "The demo's generated contract"

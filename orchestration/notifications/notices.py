@@ -1,13 +1,14 @@
 """What a nightly run tells the webhook of: refusals, money in doubt, holds, and days that wait after an upgrade."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict
 from typing import TYPE_CHECKING
 
 from gridtally.orchestration.notifications.doubt_text import by_code, day_heading, total_sentences
 from gridtally.orchestration.notifications.webhook import MOST_ITEMS, notify, send_waiting
 from gridtally.orchestration.settings import Notify, section
+from gridtally.quality.progress import Progress
 from gridtally.quality.wording import counted
 from gridtally.store.ledger.manifest import MarketDay
 from gridtally.store.ledger.publish import versions
@@ -20,7 +21,6 @@ from gridtally.store.workspace import Workspace
 if TYPE_CHECKING:
     from gridtally.store.inputs.ingest.run import Outcome
 
-Progress = Callable[[str], None]
 TOLD_OF_UPGRADE = "told-of-upgrade.txt"
 
 
