@@ -45,7 +45,8 @@ def publish_results(
             by_day[part.market, part.trade_date].append(part)
     with turn(seen) as ledger:
         results: list[DayResult] = []
-        parts, in_part = [part for part in draft.parts if not part.market], {}
+        parts = [part for part in draft.parts if not part.market]
+        in_part: dict[MarketDay, frozenset[str]] = {}
         for (market, day), own in by_day.items():
             current = ledger.days.get((market, day))
             overtaken = current and ledger.up_to(current.checked_by.manifest.inputs_as_of or 0).inputs_changed_at > len(
