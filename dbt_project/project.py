@@ -24,7 +24,7 @@ from gridtally.dbt_project.files import (
     project_files,
     read_yaml,
 )
-from gridtally.dbt_project.fingerprints import code_fingerprints
+from gridtally.dbt_project.fingerprints.release import code_fingerprints
 from gridtally.dbt_project.invocation import invoke
 from gridtally.dbt_project.user_cache import cache_root
 from gridtally.markets.errors import GridtallyError, UsageError

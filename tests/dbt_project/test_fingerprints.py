@@ -4,10 +4,10 @@ import ast
 
 import pytest
 
-from gridtally.dbt_project.fingerprints import code_fingerprints, definition_fingerprints
-from gridtally.dbt_project.model_fingerprints import bare
+from gridtally.dbt_project.fingerprints.models import bare
+from gridtally.dbt_project.fingerprints.python import _written
+from gridtally.dbt_project.fingerprints.release import code_fingerprints, definition_fingerprints
 from gridtally.dbt_project.project import code_versions
-from gridtally.dbt_project.python_fingerprints import _written
 from gridtally.markets.catalog import rule_files
 from tests.support.releases import Shipped, versions_after
 

@@ -6,7 +6,7 @@ from functools import reduce
 from operator import getitem
 
 from gridtally.dbt_project.files import FOLDER
-from gridtally.dbt_project.fingerprints import code_fingerprints
+from gridtally.dbt_project.fingerprints.release import code_fingerprints
 from gridtally.dbt_project.project import code_versions
 from gridtally.markets.catalog import rule_files
 

@@ -13,12 +13,11 @@ from pathlib import Path
 
 from gridtally.store.staleness.releases import SHARED
 
-ROOTS = ("assets.shard.Shard", "assets.pieces.around_trouble")
+ROOTS = ("assets.shard.Shard", "dbt_project.isolation.divide", "store.calculation.set_aside.write_held")
 # Not followed. Each is a module, a folder or a name.
 DECIDES_NOTHING = (
     # They carry work about, start dbt or publish what was calculated.
     "assets.shard.Work",
-    "assets.pieces.Report",
     "dbt_project.invocation",
     "dbt_project.project",
     "dbt_project.runner",
@@ -74,7 +73,7 @@ def deciding(package: Path, read: Callable[[Path], bytes] = Path.read_bytes) -> 
             waiting += (f"{home}.{each}" for each in module.defined)
             continue
         if dotted in ROOTS and name not in module.defined:
-            raise LookupError(f"{dotted} has moved. Correct ROOTS in {Path(__file__).name}.")
+            raise LookupError(f"{dotted} has moved. Correct ROOTS in {__file__}.")
         statements, names = module.defined.get(name, []), {name, ""}
         written = [_written(statement, names) for statement in statements]
         for used in sorted(names):

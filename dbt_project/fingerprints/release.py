@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from gridtally.dbt_project.files import CONTRACTS, FOLDER, fingerprint
-from gridtally.dbt_project.model_fingerprints import model_fingerprints
-from gridtally.dbt_project.python_fingerprints import python_fingerprints
+from gridtally.dbt_project.fingerprints.models import model_fingerprints
+from gridtally.dbt_project.fingerprints.python import python_fingerprints
 from gridtally.dbt_project.user_cache import cache_root
 from gridtally.markets.catalog import rule_files
 
@@ -40,7 +40,7 @@ def _of_source(package: Path) -> dict[str, dict[str, str]]:
         files[str(path)] = _hash(source)
         return source
 
-    for path in FOLDER.glob("*fingerprints.py"):
+    for path in Path(__file__).parent.glob("*.py"):
         read(path)
     kinds = {"models": model_fingerprints(project), "python": python_fingerprints(package, read)}
     with suppress(OSError):  # One that is read half written is no JSON, and is passed over.
