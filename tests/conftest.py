@@ -4,14 +4,27 @@ import tests.support.frugal  # noqa: F401
 
 # isort: split
 from gridtally.cli.demo import portfolio
+from gridtally.dbt_project.calculation import Calculation
 from tests.support.harness import Site
 
 pytest_plugins = ["tests.support.order", "tests.support.reading", "tests.support.workspaces"]
 
 
+class WithoutDbt(Calculation):
+    def build(self, stage):
+        assert self._prepared, "A model is at fault. `gridtally settle` says how."
+        self.try_out(stage)
+
+
 @pytest.fixture
 def site(tmp_path):
     return Site(tmp_path)
+
+
+@pytest.fixture
+def quick_replay(monkeypatch):
+    """A replay in this process runs the compiled SQL as `Site.settle` does. The commands' own tests go through dbt."""
+    monkeypatch.setattr("gridtally.audit.verify.replay.Calculation", WithoutDbt)
 
 
 @pytest.fixture(scope="session")

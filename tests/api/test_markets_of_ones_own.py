@@ -86,6 +86,7 @@ def test_each_market_settles_on_its_own_clock_and_in_its_own_currency(settled):
         assert settled.total(market=market) == earned(market)
 
 
+@pytest.mark.usefixtures("quick_replay")
 def test_history_is_read_and_proved_without_the_settings(site, tmp_path):
     site.configure("")
     workspace = gridtally.open(site.root)

@@ -197,6 +197,7 @@ def test_a_carried_line_is_explained_by_the_run_that_calculated_it(told):
         assert line["run_id"] == explained["run_id"] == told.runs[run].id and explained["notes"] == []
 
 
+@pytest.mark.usefixtures("quick_replay")
 def test_a_replay_proves_what_was_carried(told, tmp_path):
     """A run wrongly finds that nothing reaches a day of three layers. Only the hour that it missed differs."""
     site = copied(told.layered, tmp_path)
@@ -209,6 +210,7 @@ def test_a_replay_proves_what_was_carried(told, tmp_path):
     assert len(faults) == 12 and all("amount is -5.00, and replays as 5.00" in fault.detail for fault in faults)
 
 
+@pytest.mark.usefixtures("quick_replay")
 def test_a_bundle_that_spans_layers_replays(told, tmp_path):
     bundle = gridtally.open(told.layered.root).bundle("ACME", output=tmp_path)
     assert bundle.totals == {"CAD": told.whole.total(participant_id="ACME")}

@@ -184,6 +184,7 @@ def test_a_sites_rows_are_exported_on_its_resources_clock(run):
     assert len(exported("estimates", "O5")) == 2
 
 
+@pytest.mark.usefixtures("quick_replay")
 def test_a_replay_gives_the_same_rows(run):
     assert "all the same" in run.text("verify", "--replay")
 
@@ -220,6 +221,7 @@ def test_a_forged_payout_fails_its_arithmetic(members, faults):  # noqa: F811
     assert faults(changed) == {("different", f"payout {each}") for each in ids}
 
 
+@pytest.mark.usefixtures("quick_replay")
 def test_a_replay_finds_just_the_payouts_that_were_taken_out(members, faults):  # noqa: F811
     rows = members["results/payouts.csv"].splitlines(keepends=True)
     gone = [row for row in rows if row.startswith(b"HDR,2025-07-07,")]

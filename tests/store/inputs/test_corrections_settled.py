@@ -60,6 +60,7 @@ def test_a_netted_line_cites_both_channels(settled):
     assert "Received.csv" in explained
 
 
+@pytest.mark.usefixtures("quick_replay")
 def test_it_replays_from_the_originals_and_from_a_bundle(settled, tmp_path):
     ledger = settled.ledger.up_to(4)
     assert replay(ledger, ledger.runs[-1]).faults == []

@@ -116,6 +116,7 @@ def test_a_replay_that_differs_names_the_release_and_is_no_fault(old, target):
     assert any("rules were corrected since" in note and "Release 0.1.0 reproduces" in note for note in found["notes"])
 
 
+@pytest.mark.usefixtures("quick_replay")
 def test_an_altered_amount_in_an_old_run_is_still_a_fault(old):
     """Every hash is made to agree, so only the replay can tell."""
     *_, settled, issued = sorted((old.root / "runs").iterdir())
