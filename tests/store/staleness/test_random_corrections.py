@@ -1,4 +1,4 @@
-"""Random ingests, corrections, withdrawals and stale runs end where a fresh settlement of the final inputs does.
+"""Random ingests, corrections and withdrawals, each settled for those it reaches, end where a fresh settlement does.
 
 GRIDTALLY_SEEDS=1,2,3 runs other sequences.
 """
@@ -6,69 +6,33 @@ GRIDTALLY_SEEDS=1,2,3 runs other sequences.
 import os
 import random
 from collections import Counter
-from datetime import date, timedelta
 
 import pytest
 
 from gridtally.api.settling import stale_to_settle
+from gridtally.audit.verify.replay import replay
 from gridtally.statements.issue.issuing import issue
 from gridtally.store.inputs.withdrawal import withdraw
-from tests.support.harness import Inputs, Site, day
-from tests.support.portfolios import FIRST, LAST, results
+from tests.store.staleness.corrections import SETTINGS, addition, crowd, revision, some_day
+from tests.store.staleness.in_part import settle_in_part, settle_whole
+from tests.support import aggregator
+from tests.support.harness import Site, day
+from tests.support.portfolios import FIRST, LAST, copied, results
 
-ROUNDS, STEPS = 2, 4
-HOMES = {"GLR": "aeso", "PRL": "ieso", "NDL": "ieso", "HDR": "ieso", "PUMP": "caiso"}
-PRICES = [
-    ("ieso", "real_time", "energy", "NODE"),
-    ("ieso", "day_ahead", "energy", "ONTARIO"),
-    ("caiso", "day_ahead", "energy", "N1"),
-    ("caiso", "day_ahead", "spin", "NORTH"),
-    ("aeso", "real_time", "smp", "AESO"),
-]
-SETTINGS = [
-    "[parameters.aeso.penalty_multiple]\n{day} = 1.5",
-    "[holidays.aeso]\nadd = [{day}]\n[holidays.ieso]\nadd = [{day}]",
-    "[parameters.aeso_10_day.business_days]\n{day} = 6",
-]
+STEPS = 6
 
 
-def some_day(dice):
-    first, count = dice.choice([(date(2025, 7, 7), 12), (date(2025, 7, 7), 12), (date(2025, 6, 1), 60)])
-    return first + timedelta(days=dice.randrange(count))
+@pytest.fixture(scope="module")
+def portfolio():
+    return crowd()
 
 
-def correction(dice):
-    when, name, number = some_day(dice), dice.choice(list(HOMES)), dice.randrange(1, 40)
-    span = (f"{when} {dice.randrange(17):02}:00", f"{when + timedelta(days=dice.randrange(2))} 18:00")
-    market, stage, product, location = dice.choice(PRICES)
-    holder = dice.choice(["GLR", "HDR"])
-    period = {"period_start": "2025-07-01", "period_end": dice.choice(["2025-07-31", str(max(when, day(LAST)))])}
-    owed = (str(max(when, day("2025-07-01"))), str(max(when, day("2025-07-01")) + timedelta(days=1)))
-    own, alberta, ontario = Inputs(HOMES[name]), Inputs("aeso"), Inputs("ieso")
-    return dice.choice(
-        [
-            lambda: own.meter(name, *span, number),
-            lambda: alberta.meter("GLR", *span, number),
-            lambda: ontario.meter("HDR", *span, number),
-            lambda: Inputs(market).price(stage, *span, number * 30, product, location),
-            lambda: alberta.event(dice.choice(["performance", "availability", "outage"]), *span),
-            lambda: ontario.event("test", *span, "HDR").schedule("HDR", "dispatch", *span, 0),
-            lambda: alberta.offer("GLR", "real_time", *span, [(500, number)]),
-            lambda: alberta.schedule("GLR", "dispatch", span[0], str(when + timedelta(days=2)), number),
-            lambda: alberta.add("reserves", *span, resource_id="GLR", product="lssi", mw=3),
-            lambda: alberta.add("given_baselines", *span, resource_id="GLR", baseline_mw=number + 30),
-            lambda: Inputs(HOMES[holder]).add(
-                "obligations", *owed, resource_id=holder, obligation_mw=number, price=90, **period
-            ),
-            lambda: alberta.add("obligations", *span, resource_id="GLR", obligation_mw=number, price=90),
-            lambda: alberta.add("obligations", *span, resource_id="GLR", cancelled=True),
-            lambda: alberta.resource("GLR", "glr", participant_id="OTHER", valid_from=when),
-            lambda: ontario.resource("PRL", "prl", participant_id="OTHER", valid_from=when),
-            lambda: ontario.resource("HDR", "hdr", 20, parent_id="PRL", valid_from=when),
-            lambda: alberta.resource("GLR", "glr", baseline_method="aeso_look_back", valid_from=when),
-            lambda: Inputs("caiso").add("lap_factors", *span, location="LAP", node="N2", factor=1),
-        ]
-    )()
+@pytest.fixture(scope="module")
+def settled(tmp_path_factory, portfolio):
+    site = Site(tmp_path_factory.mktemp("crowd"), aggregator.SETTINGS)
+    site.ingest(*portfolio)
+    site.settle(FIRST, LAST)
+    return site
 
 
 def amounts(rows):
@@ -78,38 +42,55 @@ def amounts(rows):
     return {key: total for key, total in totals.items() if total}
 
 
+def correct(site, dice, portfolio):
+    for _ in range(STEPS):
+        if dice.random() < 0.03:
+            site.configure(aggregator.SETTINGS + dice.choice(SETTINGS).format(day=some_day(dice)))
+        else:
+            site.ingest(addition(dice) if dice.random() < 0.6 else revision(dice, portfolio), may_refuse=True)
+
+
+def take_back(site, dice):
+    """Mostly a correction, but sometimes one of the first files, which leaves days held."""
+    among = [
+        each.file for each in site.ledger.sources if not (each.file.startswith("1-") and each.table == "resources")
+    ]
+    withdraw(site.ledger, [dice.choice(among[-2 * STEPS :] if dice.random() < 0.8 else among)], "a mistake")
+
+
+def afresh(site, folder):
+    """Another workspace that has only ever had the files now in force."""
+    ledger, fresh = site.ledger, Site(folder)
+    (fresh.root / "gridtally.toml").write_bytes((site.root / "gridtally.toml").read_bytes())
+    (folder / "final").mkdir()
+    for n, source in enumerate(ledger.sources):
+        (folder / "final" / f"{n:03}-{source.table}.csv").write_bytes(
+            ledger.workspace.original(source.file_hash).read_bytes()
+        )
+    fresh.ingest(folder / "final")
+    fresh.settle(FIRST, LAST)
+    return fresh
+
+
 @pytest.mark.parametrize("seed", os.environ.get("GRIDTALLY_SEEDS", "7").split(","))
-def test_stale_runs_end_where_a_fresh_settlement_does(three_markets, tmp_path_factory, seed):
-    site, dice, settings = three_markets, random.Random(seed), ""
-    in_force = sorted((site.folder / "delivery-1").iterdir())
+def test_stale_runs_end_where_a_fresh_settlement_does(settled, portfolio, tmp_path_factory, seed):
+    site, dice = copied(settled, tmp_path_factory.mktemp("corrected")), random.Random(seed)
+    site.configure(aggregator.SETTINGS)
     issue(site.ledger, "ACME", day(FIRST), day(LAST), "preliminary")
-    for round_number in range(ROUNDS):
-        for _ in range(STEPS):
-            if dice.random() < 0.1:
-                site.configure(settings := dice.choice(SETTINGS).format(day=some_day(dice)))
-                continue
-            delivery = site.deliver(correction(dice))
-            for outcome in site.ingest(delivery, may_refuse=True):
-                in_force += [delivery / outcome.file] if outcome.sources and not outcome.refused else []
-        if round_number:
-            # Mostly a correction, but sometimes one of the first files, which leaves days held.
-            among = [path for path in in_force if not (path.name.startswith("1-") and "resources" in path.name)]
-            mistake = dice.choice(among[-2 * STEPS :] if dice.random() < 0.7 else among)
-            withdraw(site.ledger, [str(mistake)], "a mistake")
-            in_force.remove(mistake)
-        if stale := stale_to_settle(site.ledger, None, None):
-            site.settle_days(stale)
-        if not round_number:
-            issue(site.ledger, "ACME", day(FIRST), day("2025-07-12"), "final", allow_incomplete=True)
+
+    def settle_stale():
+        only = settle_in_part(site, stale) if (stale := stale_to_settle(site.ledger, None, None)) else {}
+        assert all(only.values()), "A stale day has someone to calculate."
+
+    correct(site, dice, portfolio)
+    settle_stale()
+    issue(site.ledger, "ACME", day(FIRST), day("2025-07-12"), "final", allow_incomplete=True)
+    correct(site, dice, portfolio)
+    take_back(site, dice)
+    settle_stale()
     assert stale_to_settle(site.ledger, None, None) == {}
 
-    fresh = Site(tmp_path_factory.mktemp("fresh"), settings)
-    renumbered = fresh.folder / "final"
-    renumbered.mkdir()
-    for n, path in enumerate(in_force):
-        (renumbered / f"{n:03}.csv").write_bytes(path.read_bytes())
-    fresh.ingest(renumbered)
-    fresh.settle(FIRST, LAST)
+    fresh = afresh(site, tmp_path_factory.mktemp("fresh"))
     assert results(site) == results(fresh)
 
     # A held day has no current amount, so what was issued for it stands.
@@ -117,3 +98,13 @@ def test_stale_runs_end_where_a_fresh_settlement_does(three_markets, tmp_path_fa
     billed = [*site.rows("issued_lines", participant_id="ACME"), *site.rows("adjustments", participant_id="ACME")]
     billed = [row for row in billed if (row["resource_id"], row["trade_date"]) not in held]
     assert amounts(billed) == amounts(fresh.rows("settlement_lines", participant_id="ACME"))
+
+    ledger = site.ledger
+    assert replay(ledger, next(run for run in reversed(ledger.runs) if run.manifest.days)).faults == []
+
+    # This also holds the files and rows that findings cite, in all that has been carried so far.
+    correct(site, dice, portfolio)
+    changed = settle_whole(site, list(ledger.days))
+    if "GRIDTALLY_SEEDS" not in os.environ:
+        carried = {market for (market, _), version in ledger.days.items() if version.layers[1:]}
+        assert carried == {market for market, _, _ in changed} == {"aeso", "ieso", "caiso"}

@@ -11,6 +11,7 @@ from gridtally.quality.results import RESULTS
 from gridtally.store.inputs.withdrawal import withdraw
 from gridtally.store.staleness.due import due_days
 from gridtally.store.staleness.stale_days import stale_days
+from tests.store.staleness.in_part import settle_in_part, settle_whole
 from tests.store.staleness.test_stale_days import EVERY, marked, on
 from tests.support.aggregator import FILL, POOLS, SETTINGS, enrolment, portfolio
 from tests.support.harness import Inputs
@@ -132,7 +133,7 @@ def test_stale_runs_end_where_a_fresh_settlement_does(with_sites, seed):
 
     def settle_all():
         stale, before = stale_days(site.ledger), results(site)
-        site.settle(FIRST, LAST)
+        settle_whole(site, list(site.ledger.days))
         assert stale and outside(results(site), stale) == outside(before, stale)
 
     mistakes = site.deliver(*(change(dice, market) for market in markets))
@@ -158,7 +159,7 @@ def test_stale_runs_end_where_a_fresh_settlement_does(with_sites, seed):
 
     withdraw(site.ledger, [str(dice.choice(sorted(mistakes.iterdir())))], "a mistake")
     site.ingest(*(change(dice, market) for market in markets))
-    site.settle_days(stale_to_settle(site.ledger, None, None))
+    settle_in_part(site, stale_to_settle(site.ledger, None, None))
     assert stale_days(site.ledger) == {}
     settled = results(site)
     site.settle(FIRST, LAST)
