@@ -69,7 +69,7 @@ def due_days(
         elif begun:
             left |= unrun & {(market, day) for day in days_between(max(begun), end)}
     yesterday = frozenset(registered & set(ends.items()))
-    reasons = stale_days(ledger, versions=versions)
+    reasons = stale_days(ledger, versions=versions, to_settle=True)
     counts = with_counts(ledger, {*yesterday, *missed, *reasons})
     waiting = {key: why for key, why in reasons.items() if only_upgraded(why) and key in counts and not restate}
     stale = frozenset(reasons.keys() - waiting.keys())
