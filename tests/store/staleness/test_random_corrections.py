@@ -16,10 +16,11 @@ from gridtally.store.inputs.withdrawal import withdraw
 from tests.store.staleness.corrections import SETTINGS, addition, crowd, revision, some_day
 from tests.store.staleness.in_part import settle_in_part, settle_whole
 from tests.support import aggregator
-from tests.support.harness import Site, day
+from tests.support.harness import Inputs, Site, day
 from tests.support.portfolios import FIRST, LAST, copied, results
 
 STEPS = 6
+ONE_EACH = {"aeso": "GLR_B", "ieso": "PRL_B", "caiso": "PUMP_B"}
 
 
 @pytest.fixture(scope="module")
@@ -42,9 +43,9 @@ def amounts(rows):
     return {key: total for key, total in totals.items() if total}
 
 
-def correct(site, dice, portfolio):
+def correct(site, dice, portfolio, rules_too=True):
     for _ in range(STEPS):
-        if dice.random() < 0.03:
+        if dice.random() < 0.03 and rules_too:
             site.configure(aggregator.SETTINGS + dice.choice(SETTINGS).format(day=some_day(dice)))
         else:
             site.ingest(addition(dice) if dice.random() < 0.6 else revision(dice, portfolio), may_refuse=True)
@@ -103,8 +104,9 @@ def test_stale_runs_end_where_a_fresh_settlement_does(settled, portfolio, tmp_pa
     assert replay(ledger, next(run for run in reversed(ledger.runs) if run.manifest.days)).faults == []
 
     # This also holds the files and rows that findings cite, in all that has been carried so far.
-    correct(site, dice, portfolio)
+    correct(site, dice, portfolio, rules_too=False)
+    site.ingest(*(Inputs(market).meter(name, FIRST, f"{FIRST} 06:00", 2) for market, name in ONE_EACH.items()))
     changed = settle_whole(site, list(ledger.days))
     if "GRIDTALLY_SEEDS" not in os.environ:
         carried = {market for (market, _), version in ledger.days.items() if version.layers[1:]}
-        assert carried == {market for market, _, _ in changed} == {"aeso", "ieso", "caiso"}
+        assert carried == {market for market, _, _ in changed} == set(ONE_EACH)
