@@ -1,6 +1,6 @@
 """Rows that cannot apply to the resource that they name. They are stored, and named at ingest and on their days."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import date, datetime
 from functools import cache
 
@@ -43,14 +43,21 @@ HOMES = {
 }
 
 
-def misfits(connection: Connection, registered: pa.Table, tables: Mapping[str, str], markets: Markets) -> str:
+def misfits(
+    connection: Connection,
+    registered: pa.Table,
+    tables: Mapping[str, str],
+    markets: Markets,
+    programs: Iterable[tuple[str, str]] = (),
+) -> str:
     """A query, for this connection, of each stretch of a row that cannot apply, with the `message` that says why.
 
     `tables` has a query of each table's rows, with `source_id` and `source_row`, and for offers `span_end`. An event
-    of a whole market has no resource_id; a row outside its resource's registration has no market.
+    of a whole market has no resource_id; a row outside its resource's registration has no market. Where `registered` is only
+    some resources, `programs` has the markets and programmes of them all.
     """
     connection.register("registered_spans", _spans(registered, markets))
-    connection.register("program_uses", _uses(registered, markets))
+    connection.register("program_uses", _uses(registered, markets, programs))
     any_shared = registered["parent_id"].null_count < len(registered)
     queries = [
         query
@@ -155,13 +162,13 @@ def _spans(registered: pa.Table, markets: Markets) -> pa.Table:
     return pa.table({name: pa.array([row[n] for row in rows], kind) for n, (name, kind) in enumerate(HOMES.items())})
 
 
-def _uses(registered: pa.Table, markets: Markets) -> pa.Table:
+def _uses(registered: pa.Table, markets: Markets, programs: Iterable[tuple[str, str]]) -> pa.Table:
     """With no `sort`, the programme reads every row of the table.
 
     A contract counts in a shipped market only once a resource there has it.
     """
     shipped = shipped_markets()
-    taken_up = set(zip(registered["market"].to_pylist(), registered["program"].to_pylist(), strict=True))
+    taken_up = {*programs, *zip(registered["market"].to_pylist(), registered["program"].to_pylist(), strict=True)}
     return pa.Table.from_pylist(
         [
             {"home": market.name, "program": program, "input": table, "sort": sort or None}
