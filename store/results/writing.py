@@ -15,7 +15,7 @@ from gridtally.store.ledger.publish import describe, publish, turn
 from gridtally.store.ledger.runs import RULES, DayVersion, Ledger, Run
 from gridtally.store.results.carried import lay_over
 from gridtally.store.results.warehouse import refresh_warehouse
-from gridtally.store.sql import connect, parquet, scalar
+from gridtally.store.sql import Connection, connect, parquet, scalar
 
 
 def publish_results(
@@ -38,12 +38,13 @@ def publish_results(
     folder.mkdir(parents=True, exist_ok=True)
     recorded = with_holiday_dates(rules, max((day for _, day in days), default=date.min))
     (folder / RULES).write_text(recorded.model_dump_json(indent=1, exclude_defaults=True), "utf-8")
-    statuses = _statuses(folder, draft.parts)
     by_day: dict[MarketDay, list[Part]] = {day: [] for day in days}
     for part in draft.parts:
         if part.market and part.trade_date:
             by_day[part.market, part.trade_date].append(part)
-    with turn(seen) as ledger:
+    spill = folder.parent / "spill-compare"
+    with connect(spill=spill, enable_external_file_cache=False) as connection, turn(seen) as ledger:
+        statuses = _statuses(connection, folder, draft.parts)
         results: list[DayResult] = []
         parts = [part for part in draft.parts if not part.market]
         in_part: dict[MarketDay, frozenset[str]] = {}
@@ -55,7 +56,7 @@ def publish_results(
             if (market, day) in only and not overtaken:
                 in_part[market, day] = only[market, day]
                 continue
-            changed = not overtaken and not (current and _same_rows(current, folder, own))
+            changed = not overtaken and not (current and _same_rows(connection, current, folder, own))
             if changed:
                 parts += own
             else:
@@ -78,34 +79,32 @@ def publish_results(
         return publish(ledger, folder, finished).runs[-1]
 
 
-def _statuses(folder: Path, parts: Iterable[Part]) -> Counter[tuple[str, date, str]]:
+def _statuses(connection: Connection, folder: Path, parts: Iterable[Part]) -> Counter[tuple[str, date, str]]:
     paths = [folder / part.path for part in parts if part.table == RESOURCE_DAYS.name]
     if not paths:
         return Counter()
-    with connect() as connection:
-        counts = connection.sql(f"select market, trade_date, status, count(*) from {parquet(paths)} group by all")
-        return Counter({(market, day, status): count for market, day, status, count in counts.fetchall()})
+    counts = connection.sql(f"select market, trade_date, status, count(*) from {parquet(paths)} group by all")
+    return Counter({(market, day, status): count for market, day, status, count in counts.fetchall()})
 
 
-def _same_rows(version: DayVersion, folder: Path, parts: Sequence[Part]) -> bool:
-    with connect(spill=folder.parent / "spill-compare") as connection:
-        for table in RESULTS:
-            new = [part for part in parts if part.table == table]
-            old = [(layer.run, part) for layer in version.layers for part in layer.run.filed(table, version.result.key)]
-            count = sum(part.rows for _, part in old)
-            if old and len(version.layers) > 1:
-                count = scalar(connection, f"select count(*) from ({stored_rows(table, [version])})")
-            if count != sum(part.rows for part in new):
+def _same_rows(connection: Connection, version: DayVersion, folder: Path, parts: Sequence[Part]) -> bool:
+    for table in RESULTS:
+        new = [part for part in parts if part.table == table]
+        old = [(layer.run, part) for layer in version.layers for part in layer.run.filed(table, version.result.key)]
+        count = sum(part.rows for _, part in old)
+        if old and len(version.layers) > 1:
+            count = scalar(connection, f"select count(*) from ({stored_rows(table, [version])})")
+        if count != sum(part.rows for part in new):
+            return False
+        if count:
+            old_rows, new_rows = stored_rows(table, [version]), parquet(folder / part.path for part in new)
+            # A day is never layered over a file with other columns, so one file speaks for all.
+            run, first = old[0]
+            if connection.sql(f"from {parquet([run.path(first)])} limit 0").columns != RESULTS[table].names:
                 return False
-            if count:
-                old_rows, new_rows = stored_rows(table, [version]), parquet(folder / part.path for part in new)
-                # A day is never layered over a file with other columns, so one file speaks for all.
-                run, first = old[0]
-                if connection.sql(f"from {parquet([run.path(first)])} limit 0").columns != RESULTS[table].names:
-                    return False
-                differences = (
-                    f"select * exclude (run_id) from {new_rows} except all select * exclude (run_id) from ({old_rows})"
-                )
-                if scalar(connection, f"select exists ({differences})"):
-                    return False
+            differences = (
+                f"select * exclude (run_id) from {new_rows} except all select * exclude (run_id) from ({old_rows})"
+            )
+            if scalar(connection, f"select exists ({differences})"):
+                return False
     return True
