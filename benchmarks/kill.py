@@ -34,7 +34,7 @@ from tests.support.portfolios import load_day, load_day_total, next_day
 
 LOADS, DAYS = ("A", "B", "C"), ("2025-07-14", "2025-07-15")
 ALONE, IN_WORKERS = {"GRIDTALLY_WORKERS": "0"}, {"GRIDTALLY_WORKERS": "2", "GRIDTALLY_CHUNK": "1"}
-KILLS_IN_A_ROW, WORKERS_EVERY, ALL_LOADS_EVERY = 3, 5, 7
+KILLS_IN_A_ROW, WORKERS_EVERY, ALL_LOADS_EVERY = 5, 6, 7
 WORKER_GRACE_SECONDS = 5
 STATE = """
     select 'meter', resource_id, sum(mw) from meter group by all
