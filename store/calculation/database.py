@@ -12,7 +12,7 @@ from gridtally.markets.parameters import Rules
 from gridtally.markets.rulebook import with_removed_markets
 from gridtally.quality.inputs import INPUTS
 from gridtally.quality.results import RESULTS, RUN_ID
-from gridtally.store.calculation.earlier_days import load_earlier_days
+from gridtally.store.calculation.earlier_days import event_hours, load_earlier_days
 from gridtally.store.calculation.plan import Reach, reach
 from gridtally.store.calculation.rule_tables import rule_tables
 from gridtally.store.calculation.undefined import undefined_programs
@@ -99,15 +99,13 @@ def load_scratch(
         common = windows(which, for_all)
         return "true" if common == windows(which) else f"({overlaps(common)} or resource_id in ({ASSESSED_AGAIN}))"
 
-    for tables, which in (
-        (NEEDS_HISTORY, "watched"),
-        (NEEDS_EARLIER_EVENTS, "assessed"),
-        (("meter",), "metered"),
-    ):
+    for tables, which in ((NEEDS_HISTORY, "watched"), (NEEDS_EARLIER_EVENTS, "assessed")):
         for table in tables:
             load("view", table, table, windows(which), wanted(which))
     for table in SETTLED_DAYS_ONLY:
         load("view", table, table, windows("settled"))
+    in_events = [window for each in reaches if each.in_part for window in event_hours(connection, each)]
+    load("view", "meter", "meter", windows("metered", for_all) + in_events, wanted("metered"))
     load("view", "prices", "prices", windows("settled"))
     load("view", "marginal_prices", "prices", windows("watched"), "product = 'smp'")
     load("view", "earlier_meter", "meter", [w for each in reaches for w in each.windows(_carried(rules, each))])

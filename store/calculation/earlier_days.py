@@ -13,6 +13,7 @@ from gridtally.markets.errors import DataError
 from gridtally.markets.parameters import Rules
 from gridtally.quality.results import AVAILABILITY, RESOURCE_DAYS, SETTLEMENT_LINES
 from gridtally.store.calculation.plan import Reach
+from gridtally.store.inputs.windows import Window, merged
 from gridtally.store.ledger.day_rows import day_rows
 from gridtally.store.ledger.runs import Ledger
 from gridtally.store.small_tables import fill
@@ -52,6 +53,20 @@ def load_earlier_days(
             reach = replace(reach, in_part=_assess_the_rest(connection, reach))
         widened.append(reach)
     return widened
+
+
+def event_hours(connection: Connection, reach: Reach) -> list[Window]:
+    """All that is wanted of the meter on the days that are assessed in part. Baselines read its hourly sums."""
+    events = connection.execute(
+        "select distinct interval_start, interval_end from inputs.events where market = ? and kind != 'availability'",
+        [reach.market],
+    ).fetchall()
+    return merged(
+        (max(start, first), min(end, last))
+        for first, last in reach.windows(reach.in_part & reach.with_meter)
+        for start, end in events
+        if start < last and first < end
+    )
 
 
 def _find_owed(connection: Connection, rules: Rules, reach: Reach) -> None:
