@@ -15,7 +15,7 @@ days as (
     from {{ ref('stg_resource_days') }} as days
     left join pools as own using (resource_id, trade_date)
     left join pools as loads on days.meter_id = loads.resource_id and days.trade_date = loads.trade_date
-    where days.is_assessed and pool_id is not null
+    where days.is_settled and pool_id is not null
 ),
 
 every_span as (

@@ -1,4 +1,4 @@
--- One row per site and assessed hour, on every day that the run assesses: a period's charge is split by them too.
+-- One row per site and assessed hour of the days being settled.
 -- A part hour counts only the minutes inside the event. A site that is left out has no row, and delivers nothing.
 with assessed as (
     select * from {{ ref('site_assessed_hours') }}
