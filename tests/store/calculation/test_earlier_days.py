@@ -15,6 +15,7 @@ import pytest
 from gridtally.assets.shard import Work
 from gridtally.audit.verify.replay import replay
 from gridtally.dbt_project.calculation import Calculation
+from gridtally.dbt_project.project import code_versions
 from gridtally.markets.clocks import days_between
 from gridtally.store.calculation import earlier_days
 from gridtally.store.ledger.publish import new_run_id
@@ -252,7 +253,8 @@ def test_nothing_is_taken_under_other_code_or_rules_or_from_a_damaged_file(perio
     site, _ = period
     assert loaded_hours(site)
     with monkeypatch.context() as patch:
-        patch.setattr("gridtally.dbt_project.calculation.code_versions", lambda: {"tzdata": "another"})
+        upgraded = code_versions() | {"models/aeso": "another"}
+        patch.setattr("gridtally.dbt_project.calculation.code_versions", lambda: upgraded)
         assert not loaded_hours(site)
 
     site.configure(STEEP + OVERRIDES[0].format(day=FIRST))
