@@ -79,7 +79,8 @@ def load_scratch(
     for market, day in days:
         by_market.setdefault(market, set()).add(day)
     check_unchanged(ledger, rules.own_markets)
-    programs = connection.sql("select distinct market, program from inputs.resources").fetchall()
+    # The whole market's, even in a shard: they decide what an event of that market means for everyone.
+    programs = connection.sql(f"select distinct market, program from ({reader.rows('resources')})").fetchall()
     undefined = undefined_programs(ledger, rules, programs)
     rules = with_removed_markets(rules, ledger.own_markets)
     reaches = [
@@ -121,17 +122,14 @@ def load_scratch(
     else:
         _alias(connection, "fill_meter", "meter", is_needed=False)
     carried = [(m, kind) for m, book in rules.markets.items() if book.carries_over for kind in book.carries_over.events]
-    homes = connection.execute(
-        "select distinct market from inputs.resources where list_contains(?, program)", [list(rules.contracts)]
-    ).fetchall()
-    carried += [(market, kind) for (market,) in homes for kind in event_kinds()]
+    carried += [(market, kind) for market, name in programs if name in rules.contracts for kind in event_kinds()]
     connection.execute(f"create table inputs.doubts as {doubts(reader, windows('watched', in_replay), carried)}")
     registered = connection.sql("from inputs.resources").to_arrow_table()
     markets = markets_with(rules.own_markets, sorted({*rules.contracts, *(each.program for each in undefined)}))
     settled = overlaps(windows("settled"))
     stored = {source.table for source in ledger.sources if source.rows}
     rows = {table: f"select * from inputs.{table} where {settled}" for table in SORTED_BY if table in stored}
-    connection.execute(f"create table inputs.misfits as {misfits(connection, registered, rows, markets)}")
+    connection.execute(f"create table inputs.misfits as {misfits(connection, registered, rows, markets, programs)}")
 
     files = {source.source_id: source.file for source in ledger.sources}
     _create(connection, "inputs.files", pa.table({"source_id": list(files), "file": list(files.values())}))

@@ -53,8 +53,8 @@ def misfits(
     """A query, for this connection, of each stretch of a row that cannot apply, with the `message` that says why.
 
     `tables` has a query of each table's rows, with `source_id` and `source_row`, and for offers `span_end`. An event
-    of a whole market has no resource_id; a row outside its resource's registration has no market. Where `registered` is only
-    some resources, `programs` has the markets and programmes of them all.
+    of a whole market has no resource_id; a row outside its resource's registration has no market. Where `registered`
+    is only some resources, `programs` has the markets and programmes of them all.
     """
     connection.register("registered_spans", _spans(registered, markets))
     connection.register("program_uses", _uses(registered, markets, programs))

@@ -3,7 +3,9 @@
 import pytest
 
 from gridtally.dbt_project.project import code_versions
+from gridtally.store.calculation.database import load_scratch
 from gridtally.store.inputs.withdrawal import withdraw
+from gridtally.store.sql import connect, scalar
 from gridtally.store.staleness.reached import reached_resources
 from gridtally.store.staleness.stale_days import stale_days
 from tests.store.staleness.in_part import reached
@@ -106,3 +108,21 @@ def test_what_is_remembered_follows_the_inputs_the_rules_and_the_code(three_mark
     days = [("ieso", day(FIRST)), ("ieso", day(END))]
     assert reached_resources(site.ledger, days, code_versions()) == {days[0]: frozenset()}
     assert reached_resources(site.ledger, days, dict.fromkeys(code_versions(), "other")) == {}
+
+
+def test_a_market_s_first_contract_changes_what_its_events_mean_to_any_shard(three_markets):
+    """No programme of Alberta's own knows an activation."""
+    site, days = three_markets, [("aeso", day("2025-07-18"))]
+
+    def misfits():
+        with connect() as connection:
+            load_scratch(connection, site.ledger, site.ledger.workspace.rules, days, {"GLR"})
+            return scalar(connection, "select count(*) from inputs.misfits")
+
+    site.configure("[contracts.relief]\nenergy_price = 1000\n")
+    site.ingest(Inputs("aeso").event("activation", *on("07-18")))
+    site.settle_days(days)
+    assert misfits() == 1
+    site.ingest(Inputs("aeso").resource("DEAL", "relief", valid_from=END))
+    assert misfits() == 0
+    assert reached(site, days) == {}
