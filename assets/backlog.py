@@ -2,7 +2,7 @@
 
 import shutil
 from collections import deque
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Generator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -47,7 +47,7 @@ class Backlog:
         self.width = 0 if scheduler else worker_count() if is_large else int(is_standing_by())
         self._pool = Pool(self.width) if self.width else None
 
-    def begun(self) -> Iterator[Pieces]:
+    def begun(self) -> Generator[Pieces, None, None]:
         """Each run in turn, to be published before the next is asked for. Workers keep that many runs ahead."""
         ahead: deque[Pieces] = deque()
         waiting = deque(self.runs)

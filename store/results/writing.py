@@ -62,8 +62,8 @@ def publish_results(
             else:
                 shutil.rmtree(folder / market / str(day), ignore_errors=True)
             if not overtaken:
-                counts = {status: statuses[market, day, status] for status in ("settled", "held")}
-                results.append(DayResult(market=market, trade_date=day, changed=changed, **counts))
+                settled, held = (statuses[market, day, status] for status in ("settled", "held"))
+                results.append(DayResult(market=market, trade_date=day, settled=settled, held=held, changed=changed))
         if in_part:
             calculated = [part for key in in_part for part in by_day[key]]
             laid, written = lay_over(seen, ledger, folder, draft.run_id, calculated, in_part)
