@@ -69,7 +69,7 @@ def settlement_assets(partitions: dg.PartitionsDefinition, days_per_run: int) ->
         **(own | {"group_name": "load"}),
     )
     def run_inputs(context: dg.AssetExecutionContext) -> dg.MaterializeResult:
-        """The run's own DuckDB file, with the inputs in force, the calendar and the dated rules."""
+        """The run's own DuckDB database, with the inputs in force, the calendar and the dated rules."""
         state: RunState = context.resources.gridtally_run
         config = context.op_execution_context.op_config
         steps = state.take(BEGUN) if state.has(BEGUN) else _begun(state, config, context.partition_key_range)

@@ -1,4 +1,4 @@
-"""One calculation: some market-days, for all resources or a shard of them, in a DuckDB file of its own."""
+"""One calculation: some market-days, for all resources or a shard of them, in a DuckDB database of its own."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""Fills a run's own DuckDB file with what the models read: inputs in force, the calendar and the rules."""
+"""Fills a run's own DuckDB database with what the models read: inputs in force, the calendar and the rules."""
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace

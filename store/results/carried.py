@@ -5,11 +5,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
-import pyarrow as pa
-import pyarrow.parquet as pq
-
 from gridtally.quality.results import RESOURCE_DAYS, RESULTS
 from gridtally.store.ledger.day_rows import SUPERSEDED, day_rows, stored_rows
+from gridtally.store.ledger.layering import can_carry
 from gridtally.store.ledger.manifest import DayResult, MarketDay, Part
 from gridtally.store.ledger.parts import write_one
 from gridtally.store.ledger.publish import describe
@@ -18,25 +16,9 @@ from gridtally.store.results.result_files import write_result
 from gridtally.store.small_tables import fill
 from gridtally.store.sql import Connection, connect, no_rows, parquet
 
-MOST_LAYERS = 16
 WHOSE = "market, trade_date, resource_id"
 WHOSE_COLUMNS = "market varchar, trade_date date, resource_id varchar"
 Names = Mapping[MarketDay, frozenset[str]]
-
-
-def can_carry(version: DayVersion) -> bool:
-    """False if the day should be calculated and written whole: it has many layers, or files with other columns."""
-    if len(version.layers) >= MOST_LAYERS or version.layers[0].run.manifest.format_version == 1:
-        return False
-    try:
-        return all(
-            pq.read_schema(run.path(part)).names == table.names
-            for run in (layer.run for layer in version.layers)
-            for table in RESULTS.values()
-            for part in run.filed(table.name, version.result.key)[:1]
-        )
-    except pa.ArrowInvalid:
-        return False  # The comparison with the whole day will name the damaged file.
 
 
 def lay_over(

@@ -15,9 +15,9 @@ from gridtally.quality.inputs import INPUTS, RESOURCES
 from gridtally.quality.results import FINDINGS, RESOURCE_DAYS
 from gridtally.store.inputs.in_force import InputReader
 from gridtally.store.ledger.day_rows import day_rows
+from gridtally.store.ledger.layering import can_carry
 from gridtally.store.ledger.manifest import MarketDay
 from gridtally.store.ledger.runs import RULES, Ledger
-from gridtally.store.results.carried import can_carry
 from gridtally.store.small_tables import fill
 from gridtally.store.sql import Connection, connect, one_of
 from gridtally.store.staleness.changes import Change

@@ -8,7 +8,7 @@ from zipfile import ZipFile
 
 import pytest
 
-from gridtally.store.results.carried import can_carry
+from gridtally.store.ledger.layering import can_carry
 from tests.support.forked import run
 from tests.support.harness import Site
 from tests.support.portfolios import load_day_total

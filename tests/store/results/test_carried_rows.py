@@ -9,9 +9,9 @@ import pytest
 from gridtally.quality.results import FIGURES, RESOURCE_DAYS, RESULTS
 from gridtally.store.ledger import publish
 from gridtally.store.ledger.day_rows import day_rows
+from gridtally.store.ledger.layering import MOST_LAYERS, can_carry
 from gridtally.store.ledger.manifest import Manifest
 from gridtally.store.results import writing
-from gridtally.store.results.carried import MOST_LAYERS, can_carry
 from gridtally.store.results.result_files import write_result
 from gridtally.store.small_tables import fill
 from gridtally.store.sql import connect, no_rows
