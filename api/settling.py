@@ -234,23 +234,21 @@ def settle_market_days(
     from gridtally.store.ledger.own_markets import check_unchanged
     from gridtally.store.ledger.publish import turn
     from gridtally.store.results.warehouse import refresh_warehouse
-    from gridtally.store.staleness.reached import reached_resources
-    from gridtally.store.staleness.unchanged_days import untouched
+    from gridtally.store.staleness.unchanged_days import unreached, untouched
 
     workspace = ledger.workspace
     check_unchanged(ledger, workspace.rules.own_markets)
     done = set() if force else untouched(ledger, workspace.rules, code_versions(), days)
-    reached = {} if force else reached_resources(ledger, days.keys() - done, code_versions())
-    unreached = {key for key, names in reached.items() if not names}
+    idle = set() if force else unreached(ledger, code_versions(), days.keys() - done)
     if scheduler:
         from gridtally.assets.cluster import connect
 
         connect(scheduler).close()
     if done:
         progress(f"Skipping {counted(len(done), 'market-day')} already settled from the same inputs and rules.")
-    if unreached:
-        progress(f"Skipping {counted(len(unreached), 'market-day')} that no later change to the inputs can reach.")
-    if wanted := {key: count for key, count in days.items() if key not in done and key not in unreached}:
+    if idle:
+        progress(f"Skipping {counted(len(idle), 'market-day')} that no later change to the inputs can reach.")
+    if wanted := {key: count for key, count in days.items() if key not in done and key not in idle}:
         from gridtally.orchestration import launch
 
         launch.settle(workspace, wanted, for_listener(progress), scheduler, force=force)

@@ -166,9 +166,16 @@ def _remember(
 
 
 def _load_families(connection: Connection) -> None:
-    """`families`, which names by one of its members the family of everything that has kin, in any market or period."""
+    """`families`, which names by one of its members the family of everything that has kin, in any market or period.
+
+    Former kin count too: an aggregate that all its members have left is in no register, but has rows to take out.
+    """
+    pairs = connection.sql("""
+        select resource_id, kin from kin where resource_id != kin
+        union select named, resource_id from changes where changed = 'resources' and named != resource_id
+    """)
     family_of: dict[str, set[str]] = {}
-    for pair in connection.sql("select distinct resource_id, kin from kin where resource_id != kin").fetchall():
+    for pair in pairs.fetchall():
         smaller, larger = sorted((family_of.setdefault(name, {name}) for name in pair), key=len)
         larger |= smaller
         family_of.update(dict.fromkeys(smaller, larger))

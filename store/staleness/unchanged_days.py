@@ -6,7 +6,9 @@ from gridtally.markets.calendars import holiday_changes, without_holiday_dates
 from gridtally.markets.parameters import Rules
 from gridtally.store.ledger.manifest import MarketDay
 from gridtally.store.ledger.runs import RULES, Ledger
+from gridtally.store.staleness.reached import reached_resources
 from gridtally.store.staleness.releases import outdated
+from gridtally.store.staleness.stale_days import stale_days
 
 
 def untouched(ledger: Ledger, rules: Rules, versions: Mapping[str, str], days: Iterable[MarketDay]) -> set[MarketDay]:
@@ -23,6 +25,17 @@ def untouched(ledger: Ledger, rules: Rules, versions: Mapping[str, str], days: I
         and _same_rules(Rules.model_validate_json(run.text(RULES)), rules)
     }
     return {key for key, run in checked_by.items() if run.id in unchanged and not outdated(ledger.days[key], versions)}
+
+
+def unreached(ledger: Ledger, versions: Mapping[str, str], days: Iterable[MarketDay]) -> set[MarketDay]:
+    """Those days on which no change reaches anyone, so that a settlement can skip them.
+
+    A stale one is never among them, even with nobody to calculate, as after a mistaken registration is withdrawn.
+    Only a run's record that it was checked lets it be issued.
+    """
+    idle = {key for key, names in reached_resources(ledger, days, versions).items() if not names}
+    dates = [day for _, day in idle]
+    return idle - stale_days(ledger, min(dates), max(dates), versions=versions).keys() if idle else idle
 
 
 def _same_rules(recorded: Rules, now: Rules) -> bool:

@@ -8,7 +8,8 @@ from gridtally.store.inputs.withdrawal import withdraw
 from gridtally.store.sql import connect, scalar
 from gridtally.store.staleness.reached import reached_resources
 from gridtally.store.staleness.stale_days import stale_days
-from tests.store.staleness.in_part import reached
+from gridtally.store.staleness.unchanged_days import unreached
+from tests.store.staleness.in_part import reached, settle_in_part
 from tests.support.harness import Inputs, day
 from tests.support.portfolios import END, FIRST, next_day
 
@@ -94,6 +95,30 @@ def test_an_event_after_midnight_reaches_the_hdr_whose_event_ends_there(three_ma
     three_markets.ingest(ieso().event("activation", END, "2025-07-19 01:00"))
     assert whom(three_markets) == {("ieso", 18): ["HDR"]}
     assert len(stale_days(three_markets.ledger)["ieso", day("2025-07-18")]) == 2
+
+
+def test_an_aggregate_that_every_member_has_left_loses_its_rows(three_markets):
+    site, days = three_markets, [("ieso", day(FIRST))]
+    crowd = ieso().schedule("G1", "dispatch", f"{FIRST} 03:00", f"{FIRST} 04:00", 50)
+    crowd.add("aggregates", aggregate_id="RENAMED", meter_disaggregation=False)
+    for n in range(3):
+        crowd.resource(f"IDLE_{n}", "hdr")
+    site.ingest(crowd)
+    site.settle_days(days)
+    assert {row["resource_id"] for row in site.rows("compliance")} == {"PLANT"}
+    site.ingest(*(ieso().resource(unit, "generator", aggregate_id="RENAMED", valid_to=FIRST) for unit in ("G1", "G2")))
+    assert settle_in_part(site, days) == {days[0]: {"G1", "G2", "PLANT", "RENAMED"}}
+    assert {row["resource_id"] for row in site.rows("compliance")} == {"RENAMED"}
+
+
+def test_a_stale_day_is_not_skipped_though_it_has_nobody_to_calculate(three_markets):
+    site, days = three_markets, [("ieso", day("2025-07-08")), ("ieso", day("2025-07-09"))]
+    site.ingest(ieso().resource("MISTAKE", "prl", valid_from="2025-07-08", valid_to="2025-07-08"))
+    withdraw(site.ledger, ["2-0-resources.csv"])
+    assert list(stale_days(site.ledger)) == days[:1]
+    assert unreached(site.ledger, code_versions(), days) == {days[1]}
+    assert settle_in_part(site, days[:1]) == {days[0]: set()}
+    assert stale_days(site.ledger) == {}
 
 
 def test_what_is_remembered_follows_the_inputs_the_rules_and_the_code(three_markets):
