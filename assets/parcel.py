@@ -21,7 +21,10 @@ class Parcel:
     def opened(self) -> Work:
         work = self.work
         if others := sorted({name for name, _ in code_versions().items() ^ self.versions.items()}):
-            raise UsageError(f"A worker has other versions of {', '.join(others)}. Install the same gridtally on all.")
+            raise UsageError(
+                f"A worker has other versions of {', '.join(others)}. If gridtally or a model has changed since this "
+                "command or Python session began, start it again. On a cluster, install the same gridtally on all."
+            )
         if not work.folder.parent.is_dir():
             raise UsageError(
                 f"A worker cannot see {work.ledger.workspace.root}. Mount the workspace at that path on all."

@@ -8,6 +8,7 @@ from typing import Any
 
 from gridtally.dbt_project import runner
 from gridtally.dbt_project.files import model_folders
+from gridtally.dbt_project.other_markets import absent_markets_named
 from gridtally.dbt_project.prepared import Prepared, create_empty, idle, prepare
 from gridtally.dbt_project.project import Stage, code_versions, is_plain, models, models_of
 from gridtally.markets.parameters import Rules
@@ -85,7 +86,8 @@ class Calculation:
         if self._prepared:
             timings = runner.build_compiled(self._skip_idle(names), self.database)
         else:
-            timings = runner.build(names, self.markets, self.database, self._manifest)
+            with absent_markets_named(self.markets):
+                timings = runner.build(names, self.markets, self.database, self._manifest)
         counted = [name for name in timings if name in RESULTS or not models()[name].is_view]
         counts = " union all ".join(f"select '{name}', count(*) from {name}" for name in counted)
         rows = dict(self.connection.sql(counts).fetchall()) if counted else {}

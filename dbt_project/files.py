@@ -8,6 +8,7 @@ from typing import Any
 
 import yaml
 
+from gridtally.markets.errors import UsageError
 from gridtally.markets.parameters import Rules
 
 FOLDER = Path(__file__).resolve().parent
@@ -44,7 +45,11 @@ def without_tests(folder: Path = FOLDER) -> dict[str, Any]:
 
 
 def copy_without_tests(destination: Path) -> None:
-    for name, content in without_tests().items():
+    """The copy is cached under `fingerprint()`, so it must be of the files that this process first saw."""
+    contents = without_tests()
+    if _hash(contents) != fingerprint():
+        raise UsageError("A model or a macro has changed since this command or Python session began. Start it again.")
+    for name, content in contents.items():
         (destination / name).parent.mkdir(parents=True, exist_ok=True)
         text = content if isinstance(content, str) else yaml.safe_dump(content, sort_keys=False)
         (destination / name).write_text(text, "utf-8")
@@ -68,8 +73,12 @@ def _untested(entry: Any) -> Any:
 @cache
 def fingerprint(folder: Path = FOLDER) -> str:
     """The hash of every model and macro: two runs with the same one calculate by the same formulas."""
+    return _hash(without_tests(folder))
+
+
+def _hash(contents: dict[str, Any]) -> str:
     digest = hashlib.sha256()
-    for name, content in sorted(without_tests(folder).items()):
+    for name, content in sorted(contents.items()):
         digest.update(f"{name}\0{content}\0".encode())
     return digest.hexdigest()
 

@@ -10,6 +10,11 @@ from gridtally.markets.errors import DataError, GridtallyError
 WHOLE = "Whatever was published before is intact."
 FULL = f"The disk is full. {WHOLE} Free some space and run the same command again."
 READ_ONLY = f"cannot be written. {WHOLE} Check its permissions, and that its disk is not mounted read-only."
+MEMORY = (
+    "DuckDB ran out of memory: {cause}\n"
+    f"{WHOLE} Raise GRIDTALLY_MEMORY_LIMIT or, for a settlement of many days, lower GRIDTALLY_CHUNK. Then run the same "
+    "command again."
+)
 DAGSTER = (
     "Dagster's own storage, in the workspace's dagster/ folder, cannot be used: {cause}\n"
     f"{WHOLE} No settlement depends on that folder. Correct dagster/dagster.yaml if you changed it, or else move the "
@@ -18,6 +23,7 @@ DAGSTER = (
 # DuckDB and SQLite report the operating system's errors only as text.
 SAYS_FULL = re.compile(r"No space left on device|disk is full|quota exceeded|File too large", re.IGNORECASE)
 SAYS_READ_ONLY = re.compile(r"Read-only file system|Permission denied|readonly database", re.IGNORECASE)
+SAYS_NO_MEMORY = re.compile(r"Out of Memory Error: (.*)")
 SAYS_DAMAGED = re.compile(
     r"No magic bytes|too small to be a Parquet|TProtocolException|ZSTD|Footer length|corrupt", re.IGNORECASE
 )
@@ -58,6 +64,8 @@ def _recognised(error: BaseException) -> tuple[str, int] | None:
     text, package = str(error), type(error).__module__.lstrip("_").partition(".")[0]
     if SAYS_FULL.search(text) and not isinstance(error, DataError):
         return FULL, 1
+    if (short := SAYS_NO_MEMORY.search(text)) and not isinstance(error, DataError):
+        return MEMORY.format(cause=short[1]), 1
     if isinstance(error, GridtallyError):
         # dbt reports Ctrl-C as a failure with no message.
         return text.strip() or f"The run was interrupted. {WHOLE} Run the same command again.", error.exit_status

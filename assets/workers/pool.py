@@ -16,6 +16,7 @@ from itertools import pairwise
 from queue import SimpleQueue
 from typing import Any
 
+from gridtally.dbt_project.user_cache import cache_root
 from gridtally.markets.errors import GridtallyError, UsageError
 from gridtally.store.sql import connect
 
@@ -49,14 +50,19 @@ def worker_count() -> int:
 
 
 class Worker:
-    """It has a session of its own, so Ctrl-C reaches only this process. It ends when its standard input closes."""
+    """It has a session of its own, so Ctrl-C reaches only this process. It ends when its standard input closes.
+
+    It uses this process's cache. With a temporary one of its own, it would parse again and leave that behind.
+    """
 
     def __init__(self) -> None:
+        # Python passes over a Path that a script has put in sys.path.
+        folders = os.pathsep.join(each for each in sys.path if each and isinstance(each, str))
         self.process = subprocess.Popen(
             [sys.executable, "-P", "-W", QUIET, "-m", "gridtally.assets.workers.process"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+            env=os.environ | {"PYTHONPATH": folders, "GRIDTALLY_CACHE": str(cache_root())},
             start_new_session=True,
         )
 

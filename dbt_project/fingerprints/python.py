@@ -19,6 +19,7 @@ DECIDES_NOTHING = (
     # They carry work about, start dbt or publish what was calculated.
     "assets.shard.Work",
     "dbt_project.invocation",
+    "dbt_project.other_markets",
     "dbt_project.project",
     "dbt_project.runner",
     "markets.errors",

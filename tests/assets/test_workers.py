@@ -8,14 +8,17 @@ from contextlib import closing
 from datetime import date
 
 import dagster as dg
+import duckdb
 import psutil
 import pytest
 
 from gridtally.assets.parcel import Parcel
 from gridtally.assets.shard import Work
-from gridtally.assets.workers.pool import Pool, standby, worker_count
+from gridtally.assets.workers.pool import Pool, Worker, standby, worker_count
+from gridtally.dbt_project.user_cache import cache_root
 from gridtally.markets.errors import GridtallyError, UsageError
 from gridtally.orchestration import launch
+from gridtally.orchestration.failures import explained
 from gridtally.orchestration.instance import open_instance
 from gridtally.quality.progress import Step
 from tests.support.harness import Inputs
@@ -99,3 +102,17 @@ def test_the_number_of_workers_can_be_set_and_a_loaded_process_starts_none_ahead
     monkeypatch.setenv("GRIDTALLY_WORKERS", "two")
     with pytest.raises(UsageError, match="GRIDTALLY_WORKERS is 'two'"):
         worker_count()
+
+
+def test_a_worker_starts_with_a_path_object_on_sys_path_and_shares_a_temporary_cache(tmp_path, monkeypatch):
+    (tmp_path / "file").touch()
+    monkeypatch.setenv("GRIDTALLY_CACHE", str(tmp_path / "file" / "cannot be made"))
+    monkeypatch.setattr(sys, "path", [*sys.path, tmp_path])
+    with closing(Worker()) as worker:
+        assert psutil.Process(worker.process.pid).environ()["GRIDTALLY_CACHE"] == str(cache_root())
+
+
+def test_a_lack_of_memory_names_the_settings():
+    with duckdb.connect(config={"memory_limit": "1MB"}) as connection, pytest.raises(duckdb.Error) as raised:
+        connection.sql("select list(range) from range(10000000)").fetchall()
+    assert "Raise GRIDTALLY_MEMORY_LIMIT" in explained(raised.value)[0]

@@ -4,8 +4,9 @@ import shutil
 
 import pytest
 
-from gridtally.dbt_project import generated
+from gridtally.dbt_project import files, generated
 from gridtally.dbt_project.files import FOLDER, fingerprint
+from gridtally.markets.errors import UsageError
 
 TESTED = "    data_tests: [{grain: {arguments: {columns: [a]}}}]\n    columns: [{name: a, data_tests: [unique]}]\n"
 BASELINES = "models/baselines/baselines.yml"
@@ -37,3 +38,11 @@ def test_only_what_a_settlement_reads_is_parsed_again(tmp_path, name, added, cou
     with (copy / name).open("a", encoding="utf-8") as file:
         file.write(added)
     assert (fingerprint(copy) != fingerprint()) == counts
+
+
+def test_models_edited_during_a_session_are_not_cached_as_those_that_it_began_with(tmp_path, monkeypatch):
+    fingerprint()
+    edited = files.without_tests() | {"models/mine.sql": "select 1"}
+    monkeypatch.setattr(files, "without_tests", lambda: edited)
+    with pytest.raises(UsageError, match="has changed since"):
+        files.copy_without_tests(tmp_path)
