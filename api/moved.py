@@ -14,7 +14,7 @@ from typing import Any
 # Below `gridtally`: a module and its new name, or `module:name` and the module that now has that name.
 MOVED = {
     "assets.desk": "assets.run_state",
-    "audit.baseline_nodes": "audit.explain.baseline_nodes",
+    "audit.baseline_nodes": "audit.explain.baselines.nodes",
     "audit.bundle": "audit.verify.bundle.pack",
     "audit.bundle_check": "audit.verify.bundle.check",
     "audit.bundle_format": "audit.verify.bundle.contents",

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 
 from gridtally.audit.explain import citations
-from gridtally.audit.explain.baseline_nodes import baseline_groups
+from gridtally.audit.explain.baselines.nodes import baseline_groups
 from gridtally.audit.explain.estimates import estimates_group
 from gridtally.audit.explain.evidence import LINES, PAYOUTS, Evidence
 from gridtally.audit.explain.formula import amount_of, rounded, terms_of, with_numbers

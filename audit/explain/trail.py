@@ -6,7 +6,7 @@ from datetime import date, timedelta
 from functools import cache
 
 from gridtally.audit.explain import scope
-from gridtally.audit.explain.baseline_loads import estimates_of
+from gridtally.audit.explain.baselines.loads import estimates_of
 from gridtally.audit.explain.declarations import Selector, meets
 from gridtally.audit.explain.enrolments import Enrolments
 from gridtally.audit.explain.estimates import made_from

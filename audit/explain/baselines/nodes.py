@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from gridtally.audit.explain.baseline_loads import Loads, estimates_of, hourly_loads
-from gridtally.audit.explain.baseline_sum import began_on, steps
+from gridtally.audit.explain.baselines.loads import Loads, estimates_of, hourly_loads
+from gridtally.audit.explain.baselines.steps import began_on, steps
 from gridtally.audit.explain.citations import in_ranges
 from gridtally.audit.explain.estimates import estimate_node
 from gridtally.audit.explain.evidence import WITH_METHOD, Evidence

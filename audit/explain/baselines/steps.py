@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from datetime import date, datetime
 from fractions import Fraction
 
-from gridtally.audit.explain.baseline_loads import Loads
+from gridtally.audit.explain.baselines.loads import Loads
 from gridtally.audit.explain.evidence import Evidence
 from gridtally.audit.explain.formula import rounded
 from gridtally.audit.explain.scope import HOUR, adjustment_hours, candidate_days

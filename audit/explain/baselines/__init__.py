@@ -1,0 +1,1 @@
+"""Explains a baseline: its days, their loads and its arithmetic."""
