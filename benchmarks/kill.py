@@ -117,8 +117,9 @@ class Trial:
             if command.process.exitcode == -signal.SIGKILL:
                 state = "old" if is_old else "new" if left[0] == new else "one day's new"
                 self.outcomes[f"{kind}: {state} state" + ", the warehouse behind" * (left[0] != left[1])] += 1
-            else:
+            else:  # It was quicker than before, so the next kills come sooner.
                 command.end()
+                self.seconds[kind] *= 0.7
             if left[0] == new:
                 break
         started = time.monotonic()
