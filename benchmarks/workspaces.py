@@ -7,10 +7,12 @@ from dataclasses import dataclass, field
 from datetime import date, timedelta
 from functools import cached_property
 from pathlib import Path
+from unittest.mock import patch
 
 from benchmarks import portfolio
 from benchmarks.measure import Timing, gridtally, yardstick
 from benchmarks.portfolio import LAST_DAY, Portfolio
+from gridtally.assets.workers.pool import SETTING, worker_count
 from gridtally.markets.clocks import days_between
 
 HISTORY_DAYS = 45
@@ -98,9 +100,11 @@ class Workspaces:
         return kept / "workspace"
 
     def warm_up(self) -> None:
-        """The first use parses the dbt project, and compiles each model that it builds."""
-        bench = Bench(self.folder / "warm", 60).register()
+        """The first use parses the dbt project, and compiles it for each set of markets that a worker is given."""
+        bench = Bench(self.folder / "warm", 61).register()
         bench.night(EVENT_DAY)
+        with patch.dict(os.environ, {SETTING: str(worker_count())}):
+            gridtally(bench.workspace, "settle", "--from", EVENT_DAY, "--force")
 
     def yardstick(self) -> float:
         """Always for the large night's meter file. It is taken anew beside each use, as a machine's speed drifts."""
