@@ -68,7 +68,7 @@ def test_a_cluster_gives_a_single_process_results_even_when_a_worker_is_killed(c
     site.run("settle", *DAYS, "--scheduler", address)
     assert results(site) == results(demo_site)
     _, run = site.ledger.runs
-    assert {part.path.split(".")[-2] for part in run.manifest.parts if part.market == "ieso"} == {"shard0", "shard1"}
+    assert {part.path.split(".")[-2] for part in run.manifest.parts if ".shard" in part.path} == {"shard0", "shard1"}
 
     command = [COMMAND, "settle", *DAYS, "--force", "--scheduler", address, "-w", site.root]
     with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as settling:
