@@ -72,7 +72,7 @@ def test_a_cluster_gives_a_single_process_results_even_when_a_worker_is_killed(c
 
     command = [COMMAND, "settle", *DAYS, "--force", "--scheduler", address, "-w", site.root]
     with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as settling:
-        wait_for(lambda: len(list(site.root.glob("scratch/run-*/shard-*"))) == 2 or settling.poll() is not None)
+        wait_for(lambda: len(list(site.root.glob("scratch/run-*/chunk-*/shard-*"))) == 2 or settling.poll() is not None)
         assert settling.poll() is None
         os.kill(workers[0].pid, signal.SIGKILL)
         _, messages = settling.communicate(timeout=240)
