@@ -8,7 +8,7 @@ from itertools import groupby
 from gridtally.markets.errors import UsageError
 from gridtally.quality.inputs import SITES
 from gridtally.store.inputs.in_force import InputReader
-from gridtally.store.inputs.registry import registrations
+from gridtally.store.inputs.registry import families_of, registrations
 from gridtally.store.ledger.manifest import MarketDay
 from gridtally.store.ledger.runs import Ledger
 from gridtally.store.sql import lookup
@@ -93,12 +93,8 @@ def alike(wanted: Mapping[MarketDay, frozenset[str]]) -> list[Piece]:
 
 def families(ledger: Ledger, markets: set[str]) -> list[set[str]]:
     """Resources that must be settled together: a load with its HDRs, and an aggregate's members, in any period."""
-    family_of: dict[str, set[str]] = {}
-    for row in registrations(ledger).select(["resource_id", "market", "parent_id", "aggregate_id"]).to_pylist():
-        if row.pop("market") in markets:
-            joined = set().union(*(family_of.get(name, {name}) for name in row.values() if name))
-            family_of.update(dict.fromkeys(joined, joined))
-    return sorted({id(family): family for family in family_of.values()}.values(), key=min)
+    rows = registrations(ledger).select(["resource_id", "market", "parent_id", "aggregate_id"]).to_pylist()
+    return families_of(filter(None, row.values()) for row in rows if row.pop("market") in markets)
 
 
 def split(ledger: Ledger, days: Sequence[MarketDay], at_least: int) -> list[Piece]:

@@ -1,5 +1,6 @@
 """Who is registered and enrolled, for readers and writers that need a resource's or a site's market."""
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from gridtally.quality.columns import Table
@@ -37,3 +38,15 @@ def markets_with_sites(ledger: Ledger) -> dict[str, str]:
 
 def resource_markets(workspace: Workspace) -> dict[str, str]:
     return markets_of(registrations(Ledger.load(workspace)))
+
+
+def families_of(kin: Iterable[Iterable[str]]) -> list[set[str]]:
+    """Joins every two groups of names that share one."""
+    family_of: dict[str, set[str]] = {}
+    for names in kin:
+        *smaller, largest = sorted((family_of.setdefault(name, {name}) for name in names), key=len)
+        for each in smaller:
+            if each is not largest:
+                largest |= each
+                family_of.update(dict.fromkeys(each, largest))
+    return sorted({id(family): family for family in family_of.values()}.values(), key=min)

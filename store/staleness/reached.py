@@ -14,6 +14,7 @@ from gridtally.markets.parameters import Rules
 from gridtally.quality.inputs import INPUTS, RESOURCES
 from gridtally.quality.results import FINDINGS, RESOURCE_DAYS
 from gridtally.store.inputs.in_force import InputReader
+from gridtally.store.inputs.registry import families_of
 from gridtally.store.ledger.day_rows import day_rows
 from gridtally.store.ledger.layering import can_carry
 from gridtally.store.ledger.manifest import MarketDay
@@ -174,12 +175,7 @@ def _load_families(connection: Connection) -> None:
         select resource_id, kin from kin where resource_id != kin
         union select named, resource_id from changes where changed = 'resources' and named != resource_id
     """)
-    family_of: dict[str, set[str]] = {}
-    for pair in pairs.fetchall():
-        smaller, larger = sorted((family_of.setdefault(name, {name}) for name in pair), key=len)
-        larger |= smaller
-        family_of.update(dict.fromkeys(smaller, larger))
-    groups = {id(family): sorted(family) for family in family_of.values()}.values()
+    groups = map(sorted, families_of(pairs.fetchall()))
     members = [(name, group[0]) for group in groups for name in group]
     connection.execute(
         "create table families as select unnest(?::varchar[]) as resource_id, unnest(?::varchar[]) as family",
