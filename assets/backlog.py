@@ -38,7 +38,7 @@ class Backlog:
     ) -> None:
         self.ledger, self.scratch, self.force = ledger, scratch, force
         self.scheduler, self.progress = scheduler, progress
-        self._latest, self.only = ledger, self._reached(ledger, list(days))
+        self.only = self._reached(list(days))
         self.sizes = with_sites(ledger, days)
         for key, names in self.only.items():
             self.sizes[key] = min(self.sizes[key], max(len(names), 1) * self.sizes[key] // max(days[key], 1))
@@ -63,13 +63,8 @@ class Backlog:
 
     def begin(self, days: Sequence[MarketDay]) -> Pieces:
         """One run, from the ledger as it now stands, so that it can use what the runs before it have assessed."""
-        self._latest = ledger = self._latest.caught_up()
-        reached = {key: self.only[key] for key in days if key in self.only}
-        if ledger.inputs_changed_at != self.ledger.inputs_changed_at or any(
-            ledger.days[key].checked_by.id != self.ledger.days[key].checked_by.id for key in reached
-        ):
-            reached = self._reached(ledger, list(reached))
-        groups = alike(reached)
+        self.ledger = ledger = self.ledger.caught_up()
+        groups = alike(self._reached([key for key in days if key in self.only]))
         only = {key: names for own, names in groups for key in own}
         folder = Path(mkdtemp(prefix="chunk-", dir=self.scratch)) / "run"
         work = Work(ledger, ledger.workspace.rules, tuple(days), new_run_id(), folder, reuse=not self.force, only=only)
@@ -88,8 +83,8 @@ class Backlog:
         if self._pool:
             self._pool.close()
 
-    def _reached(self, ledger: Ledger, days: Sequence[MarketDay]) -> dict[MarketDay, frozenset[str]]:
-        return {} if self.force or not days else reached_resources(ledger, days, code_versions())
+    def _reached(self, days: Sequence[MarketDay]) -> dict[MarketDay, frozenset[str]]:
+        return {} if self.force or not days else reached_resources(self.ledger, days, code_versions())
 
 
 def _shards(work: Work, whole: Sequence[MarketDay], partly: Sequence[Work], at_least: int) -> list[Work]:

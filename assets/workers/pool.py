@@ -100,8 +100,8 @@ _standing_by: ContextVar[list[Worker]] = ContextVar("standing_by")
 @contextmanager
 def standby() -> Iterator[None]:
     """Has a worker load dbt for a settlement inside this block, while this process is still to load Dagster."""
-    waiting = [Worker()] if "dagster" not in sys.modules and not is_standing_by() and worker_count() else []
-    token = _standing_by.set(waiting or _standing_by.get([]))
+    waiting = [Worker()] if "dagster" not in sys.modules and worker_count() else []
+    token = _standing_by.set(waiting)
     try:
         yield
     finally:
